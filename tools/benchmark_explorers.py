@@ -2,7 +2,7 @@
 
     python tools/benchmark_explorers.py [NAME ...] [--only rates|memory] [--app notebook]
 
-docs/explorers.md gives the method. The exit status is 1 if a figure misses its aim.
+docs/writing-explorers.md gives the method. The exit status is 1 if a figure misses its aim.
 """
 
 import argparse

@@ -23,7 +23,8 @@ LINKED_FILES = ["LICENSE", "LICENSE-LESSONS.md"]
 SECTIONS = {
     "Lessons": "notebooks/*",
     "Reference": "docs/installing docs/notation docs/errata docs/tour docs/library api"
-    " docs/explorers docs/own-data docs/file-formats docs/reproduction docs/performance",
+    " docs/explorers docs/feedback docs/own-data docs/file-formats docs/reproduction"
+    " docs/performance",
     "Past the paper": "docs/*-certificate docs/full-ac docs/reactive-limits docs/outages"
     " docs/loss-factors",
     "For instructors": "docs/instructors docs/marking docs/projects docs/serving docs/teaching/*",

@@ -37,6 +37,11 @@ class Grip:
         return self.sets(*self.ax.transData.inverted().transform(pixel).tolist())
 
 
+def moving(x_name: str, y_name: str) -> Callable[[float, float], Values]:
+    """For a grip that gives the pointer's x and y to these two controls."""
+    return lambda x, y: {x_name: x, y_name: y}
+
+
 def whole(ax: Axes) -> list[tuple[float, float]]:
     """The corners of `ax`, for a grip that covers it."""
     (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()

@@ -3,7 +3,7 @@
 from ldcpf_edu.plots.boxes import bound_and_box, square_and_rectangle
 from ldcpf_edu.plots.by_bus import by_bus
 from ldcpf_edu.plots.certified_loads import certified_loads
-from ldcpf_edu.plots.charts import errors
+from ldcpf_edu.plots.error_chart import errors
 from ldcpf_edu.plots.graph import network
 from ldcpf_edu.plots.picture import Picture
 from ldcpf_edu.plots.race import nose_picture

@@ -16,9 +16,7 @@ def bound_and_box(gamma: float, rho: float) -> Picture:
     """The bound on the size of a box's image, against the size of the box."""
     cert, beta = certificate_for(gamma, rho), np.sin(np.linspace(0, np.pi / 2, 400))
     bound = gamma + rho * (1 - np.sqrt(1 - beta**2))
-    with style.styled():
-        figure = style.new_figure(3.2, 7.5)
-        ax = figure.subplots()
+    with style.chart(3.2, 7.5) as (figure, ax):
         ax.plot(beta, bound, color=style.BLACK, label="bound on the image's size")
         ax.plot(beta, beta, color=style.GREY, ls="--", label="the box's own size")
         alt = "The bound never dips below the diagonal."
@@ -36,15 +34,13 @@ def square_and_rectangle(net: Network) -> Picture:
     side, sides = certify(net).beta_minus, certify_branches(net).beta
     if side is None or sides is None or sides.size != 2:
         raise CaseError(f"{net.case.name} is not a certified tree of two branches.")
-    with style.styled():
-        figure = style.new_figure(3.4, 7.5)
-        ax = figure.subplots()
+    with style.chart(3.4, 7.5) as (figure, ax):
         square = {"fill": False, "ls": "--", "lw": 2, "label": "the theorem's square"}
         rectangle = {"color": style.GREEN, "alpha": 0.35, "label": "the per-branch rectangle"}
         for (x, y), look in (((side, side), square), (sides, rectangle)):
             ax.add_patch(Rectangle((-x, -y), 2 * x, 2 * y)).update(look)
         solution = lossy_mdcpf(net).psi
-        ax.plot(*solution, "*", ms=14, mec="black", mfc=style.HIGHLIGHT, label="solution")
+        ax.plot(*solution, "*", ms=14, label="solution", **style.MARKED)
         limits = -1.25 * side, 1.25 * side
         ax.set(xlim=limits, ylim=limits, aspect="equal", xlabel=r"$\psi_1$", ylabel=r"$\psi_2$")
         ax.locator_params(nbins=4)

@@ -16,9 +16,7 @@ def by_bus(case: Case, series: Mapping[str, ArrayLike], ylabel: str, level: floa
     """One kind of marker per entry of `series`, and a line across at `level`."""
     require_case(case)
     looks = cycle([(style.BLACK, "+", 8), (style.BLUE, "o", 7), (style.GREY, "s", 7)])
-    with style.styled():
-        figure = style.new_figure(3.4)
-        ax = figure.subplots()
+    with style.chart(3.4) as (figure, ax):
         ax.axhline(level, color=style.GREY, lw=1)
         for (label, values), (colour, marker, size) in zip(series.items(), looks, strict=False):
             y = finite_array(values, label, case.n_bus, "bus")

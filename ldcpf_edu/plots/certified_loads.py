@@ -28,9 +28,7 @@ def certified_loads(nets: Network | Iterable[Network]) -> Picture:
         require_network(net)
     limits, names = np.array([load_limits(net) for net in grids]), [n.case.name for n in grids]
     rounded_down = np.floor(10 * limits) / 10
-    with style.styled():
-        figure = style.new_figure(1.1 + 0.8 * len(grids))
-        ax = figure.subplots()
+    with style.chart(1.1 + 0.8 * len(grids)) as (figure, ax):
         for i, (label, look) in enumerate(_BARS):
             rows = np.arange(len(grids)) + 0.21 * (i - 1.5)
             bars = ax.barh(rows, limits[:, i], 0.19, label=label, lw=0, **look)

@@ -108,10 +108,9 @@ def network(
         if len(notes) not in (0, size):
             raise CaseError(f"{per}_notes needs one note per {per} ({size}), not {len(notes)}.")
     paths = branch_paths(case, points)
-    with style.styled():
-        small, level = case.n_bus <= 12, np.ptp(points[:, 1]) < 0.01 * np.ptp(points[:, 0])
-        figure = style.new_figure(1.5 if level else 3.0 if small else 4.6, 6.5 if small else 9)
-        ax = figure.subplots()
+    small, level = case.n_bus <= 12, np.ptp(points[:, 1]) < 0.01 * np.ptp(points[:, 0])
+    height = 1.5 if level else 3.0 if small else 4.6
+    with style.chart(height, 6.5 if small else 9) as (figure, ax):
         marked = [paths[case.checked_branch(branch)] for branch in highlight]
         ax.add_collection(LineCollection(marked, colors=style.HIGHLIGHT, linewidths=9, zorder=0))
         draw_graph(ax, case, points, arrows=arrows)

@@ -20,9 +20,7 @@ def race_axes(ax: Axes, steps: int) -> None:
 
 def race_picture(errors: Mapping[str, Floats], title: str) -> Picture:
     """Each method's error in degrees against the iteration number."""
-    with style.styled():
-        figure = style.new_figure()
-        ax = figure.subplots()
+    with style.chart() as (figure, ax):
         for method, error in errors.items():
             ax.plot(error.clip(style.ERROR_FLOOR), **style.method_style(method))
         race_axes(ax, max(map(len, errors.values())) - 1)
@@ -43,12 +41,10 @@ def nose_picture(curve: NoseCurve) -> Picture:
         (stressed, curve.solution_at(stressed).vm[bus], "s", "90% of the nose"),
         (curve.nose, curve.vm[-1, bus], "D", "the nose"),
     ]
-    with style.styled():
-        figure = style.new_figure(3.2)
-        ax = figure.subplots()
+    with style.chart(3.2) as (figure, ax):
         ax.plot([*scales, curve.nose], [*voltages, curve.vm[-1, bus]], color=style.BLACK)
         for scale, vm, marker, label in marks:
-            ax.plot(scale, vm, marker, ms=9, mec="black", mfc=style.HIGHLIGHT, label=label)
+            ax.plot(scale, vm, marker, ms=9, label=label, **style.MARKED)
         ax.set(xlabel="scale $s$ of every load and generator", title=style.plain(curve.case.name))
         ax.set_ylabel(f"voltage of bus {curve.case.bus_ids[bus]} (p.u.)")
         ax.grid(True)

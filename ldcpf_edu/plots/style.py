@@ -1,6 +1,7 @@
 """One look for every picture: a method keeps its colour, dash and marker in every lesson."""
 
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
 import matplotlib.style
@@ -8,13 +9,13 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from ldcpf_edu.arrays import Floats
-
 # The Okabe-Ito palette, which stays distinct under the common forms of colour blindness.
 BLUE, SKY, GREEN, ORANGE = "#0072B2", "#56B4E9", "#009E73", "#E69F00"
 RED, PURPLE, BLACK = "#D55E00", "#CC79A7", "#000000"
 GREY, PALE, BROWN = "#666666", "#DDDDDD", "#8C510A"
 HIGHLIGHT = "#F0E442"
+MARKED: dict[str, Any] = {"mec": "black", "mfc": HIGHLIGHT}  #: a point of note, such as a solution
+BOX_IMAGE: dict[str, Any] = {"fc": (GREEN, 0.4), "ec": GREEN, "lw": 1.5}
 
 #: Keyed by `Solution.method`. Dashes and markers tell the methods apart without colour.
 _METHODS: dict[str, tuple[str, Any, str]] = {
@@ -63,16 +64,19 @@ def new_figure(height: float = 3.8, width: float = WIDTH) -> Figure:
     return figure
 
 
+@contextmanager
+def chart(height: float = 3.8, width: float = WIDTH) -> Iterator[tuple[Figure, Axes]]:
+    """A styled figure with one axes."""
+    with styled():
+        figure = new_figure(height, width)
+        yield figure, figure.subplots()
+
+
 def method_style(method: str, marker: bool = True, **changes: Any) -> dict[str, Any]:
     """Keyword arguments for `Axes.plot`, label included. "AC Newton" is drawn as "Newton"."""
     colour, dashes, symbol = _METHODS[method.removeprefix("AC ")]
     look = {"color": colour, "linestyle": dashes, "marker": symbol * marker, "label": method}
     return look | changes
-
-
-def on_log_axis(errors: Floats) -> Floats:
-    """Errors kept above zero. Tiny ones leave the axes: held at its foot, they would look stuck."""
-    return errors.clip(1e-16)
 
 
 def plain(text: str) -> str:

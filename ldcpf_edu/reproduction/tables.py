@@ -10,8 +10,9 @@ from ldcpf_edu.errors import CaseError
 from ldcpf_edu.reproduction.paper_table import PaperTable, Row
 from ldcpf_edu.studies import paper
 from ldcpf_edu.studies.accuracy import first_errors, first_errors_unclipped
+from ldcpf_edu.studies.basins import METHODS
 from ldcpf_edu.studies.setting import Setting, base_load, high_load
-from ldcpf_edu.studies.starts import MAX_ITER, SOLVERS, random_starts, success_rate
+from ldcpf_edu.studies.starts import MAX_ITER, random_starts, success_rate
 
 Announce = Callable[[str], None]  #: told of each row before it is computed
 CAPS = (30, 50, MAX_ITER)
@@ -54,7 +55,7 @@ def table_3(starts: int = 1000, seed: int = 0, announce: Announce = silent) -> P
         + ".",
     ]
     title = f"Table III: the fraction of {starts:,} random starts that solve stressed case118"
-    return PaperTable(title, "spread (deg)", list(SOLVERS), rows, notes)
+    return PaperTable(title, "spread (deg)", list(METHODS), rows, notes)
 
 
 def agrees(ours: float, printed: float) -> bool:

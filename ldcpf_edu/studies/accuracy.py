@@ -10,9 +10,9 @@ from ldcpf_edu.solvers.lossy import lossy_mdcpf
 from ldcpf_edu.studies.setting import Setting
 
 
-def first_errors(setting: Setting, steps: int = 3, kvl: bool = False) -> Floats:
+def first_errors(setting: Setting, steps: int = 3) -> Floats:
     """The largest angle error in degrees after 1, 2, ... `steps` iterations from a flat start."""
-    run = lossy_mdcpf(setting.net, kvl, tol=0, max_iter=steps)
+    run = lossy_mdcpf(setting.net, kvl=False, tol=0, max_iter=steps)
     return np.degrees(run.history.error(setting.exact)[1:])
 
 

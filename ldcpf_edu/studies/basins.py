@@ -14,6 +14,7 @@ from ldcpf_edu.network.factor import Solve, factorise
 from ldcpf_edu.network.model import Network
 from ldcpf_edu.studies.setting import Setting
 
+METHODS = ("Newton", "Chord Newton", "L-MDCPF")
 TOL = 1e-6  #: the mismatch, in per unit, at which a start has arrived
 
 
@@ -62,7 +63,7 @@ def basins(setting: Setting, starts: Floats, steps: int, tol: float = TOL) -> di
         return Basin(arrival, wanted, path)
 
     with np.errstate(all="ignore"):  # A start with a singular Jacobian simply never arrives.
-        return {method: follow(method) for method in ("Newton", "Chord Newton", "L-MDCPF")}
+        return {method: follow(method) for method in METHODS}
 
 
 def wrapped(angles: Floats) -> Floats:

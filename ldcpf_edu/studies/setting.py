@@ -21,6 +21,11 @@ class Setting:
     def of(cls, ac: AcSolution) -> "Setting":
         return cls(Network(ac.case, ac.vm), ac.theta)
 
+    @classmethod
+    def on(cls, curve: NoseCurve, fraction: float) -> "Setting":
+        """At `fraction` of the curve's nose, with the AC power flow solved again there."""
+        return cls.of(curve.solution_at(fraction * curve.nose))
+
 
 def base_load(case: Case | str) -> Setting:
     """A case, or the case of that name, as it stands."""
@@ -28,9 +33,8 @@ def base_load(case: Case | str) -> Setting:
 
 
 def high_load(case: Case | str, fraction: float = STRESS) -> Setting:
-    """The case scaled to `fraction` of its nose, with the AC power flow solved again there."""
-    curve = _named_curve(case) if isinstance(case, str) else nose_curve(case)
-    return Setting.of(curve.solution_at(fraction * curve.nose))
+    """A case, or the case of that name, scaled to `fraction` of its nose."""
+    return Setting.on(_named_curve(case) if isinstance(case, str) else nose_curve(case), fraction)
 
 
 @cache

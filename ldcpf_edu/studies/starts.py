@@ -6,13 +6,9 @@ from ldcpf_edu import waiting
 from ldcpf_edu.arguments import finite_number, whole_number
 from ldcpf_edu.arrays import Floats
 from ldcpf_edu.errors import CaseError
-from ldcpf_edu.solvers.lossy import lossy_mdcpf
-from ldcpf_edu.solvers.newton import chord_newton, newton
-from ldcpf_edu.studies.basins import basins
+from ldcpf_edu.studies.basins import METHODS, basins
 from ldcpf_edu.studies.setting import Setting
 
-#: The methods of the table, each with the solver that `basins` follows.
-SOLVERS = {"Newton": newton, "Chord Newton": chord_newton, "L-MDCPF": lossy_mdcpf}
 MAX_ITER = 100
 _BATCH_ANGLES = 12_000  # per working array: small enough to stay in the processor's cache
 
@@ -26,7 +22,7 @@ def random_starts(setting: Setting, spread: float, starts: int, seed: int = 0) -
     if finite_number(spread, "spread") < 0:
         raise CaseError(f"spread must be 0 degrees or more, not {spread}.")
     net, rng = setting.net, np.random.default_rng(whole_number(seed, "seed"))
-    needed = {method: np.full(whole_number(starts, "starts", 1), np.inf) for method in SOLVERS}
+    needed = {method: np.full(whole_number(starts, "starts", 1), np.inf) for method in METHODS}
     size = 1 + _BATCH_ANGLES // net.case.n_bus
     for first in waiting.steps(range(0, starts, size), "Random starts"):
         batch = np.radians(spread) * rng.uniform(-1, 1, (min(size, starts - first), net.free.size))

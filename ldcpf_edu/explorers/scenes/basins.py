@@ -1,6 +1,7 @@
 """Lesson 07's second explorer: which starts lead each method to the operating solution."""
 
 from dataclasses import dataclass, replace
+from functools import cache, lru_cache
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -11,7 +12,7 @@ from matplotlib.patches import Patch
 from ldcpf_edu.arrays import Floats
 from ldcpf_edu.case.builders import ring
 from ldcpf_edu.explorers.controls import Slider
-from ldcpf_edu.explorers.grips import Grip, whole
+from ldcpf_edu.explorers.grips import Grip, moving, whole
 from ldcpf_edu.explorers.scene import Scene
 from ldcpf_edu.plots import style
 from ldcpf_edu.studies.basins import Basin, basins, wrapped
@@ -59,6 +60,18 @@ class Plane:
         return float(np.mean(basin.wanted & (basin.arrival <= k)))
 
 
+@cache
+def _curve(ratio: float) -> NoseCurve:
+    return nose_curve(ring([-0.2, -0.1], r=0.4 * ratio, x=0.4))
+
+
+@lru_cache(maxsize=1)  # Moving the start leaves the shading as it is.
+def _shaded(loading: int, ratio: float) -> Plane:
+    setting = Setting.on(_curve(ratio), loading / 100)
+    found = basins(setting, np.radians(_STARTS), STEPS)
+    return Plane(loading, ratio, np.degrees(setting.exact[1:]), found)
+
+
 class Basins(Scene[Plane]):
     """Every start on a three-bus triangle, shaded by where each of three methods takes it.
 
@@ -76,22 +89,9 @@ class Basins(Scene[Plane]):
     milliseconds_per_step = 300
     hint = "Click a start, or drag the ring, to see each method's path from it."
 
-    def __init__(self) -> None:
-        self._curves: dict[float, NoseCurve] = {}
-        self._plane: Plane | None = None
-
     def compute(self, loading: int, ratio: float, start1: float, start2: float) -> Plane:
-        if not self._plane or (self._plane.loading, self._plane.ratio) != (loading, ratio):
-            self._plane = self._shade(loading, ratio)
-        return replace(self._plane, start=int(np.hypot(*(_STARTS.T - (start1, start2)).T).argmin()))
-
-    def _shade(self, loading: int, ratio: float) -> Plane:
-        if ratio not in self._curves:
-            self._curves[ratio] = nose_curve(ring([-0.2, -0.1], r=0.4 * ratio, x=0.4))
-        curve = self._curves[ratio]
-        setting = Setting.of(curve.solution_at(loading / 100 * curve.nose))
-        found = basins(setting, np.radians(_STARTS), STEPS)
-        return Plane(loading, ratio, np.degrees(setting.exact[1:]), found)
+        start = int(np.hypot(*(_STARTS.T - (start1, start2)).T).argmin())
+        return replace(_shaded(loading, ratio), start=start)
 
     def last_step(self, data: Plane) -> int:
         return STEPS
@@ -102,14 +102,13 @@ class Basins(Scene[Plane]):
         self.axes = dict(zip(data.basins, axes, strict=True))
         self.images, self.paths, self.stars, self.rings = {}, {}, [], []
         ticks, blank = [-180, -90, 0, 90, 180], np.zeros((_SIDE, _SIDE, 4), dtype=np.uint8)
-        star = {"ls": "", "marker": "*", "ms": 14, "mec": "black", "mfc": "white"}
         for method, ax in self.axes.items():
             self.images[method] = ax.imshow(
                 blank, origin="lower", extent=(-180, 180, -180, 180), interpolation="nearest"
             )
             ax.set(title=method, xlabel=r"start $\theta_1[0]$ (degrees)")
             ax.set(xticks=ticks, yticks=ticks)
-            self.stars += ax.plot([], [], label=r"$\theta^*$", **star)
+            self.stars += ax.plot([], [], "*", ms=14, mec="black", mfc="white", label=r"$\theta^*$")
             (self.paths[method],) = ax.plot([], [], ".-", color=style.RED)
             self.rings += ax.plot(
                 [], [], "o", ms=9, mfc="white", mec=style.RED, mew=2, label="start"
@@ -132,9 +131,7 @@ class Basins(Scene[Plane]):
             mark.set_data(*_STARTS[:, [data.start]])
 
     def grips(self, data: Plane) -> list[Grip]:
-        def place(x: float, y: float) -> dict[str, float]:
-            return {"start1": x, "start2": y}
-
+        place = moving("start1", "start2")
         return [
             grip
             for method, ax in self.axes.items()

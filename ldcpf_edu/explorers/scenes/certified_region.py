@@ -7,7 +7,7 @@ from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
 from ldcpf_edu.explorers.controls import Slider
-from ldcpf_edu.explorers.grips import Grip, whole
+from ldcpf_edu.explorers.grips import Grip, moving, whole
 from ldcpf_edu.explorers.scene import Scene
 from ldcpf_edu.plots import style
 from ldcpf_edu.theory import Certificate, certificate_for, on_the_edge
@@ -45,7 +45,7 @@ class CertifiedRegion(Scene[Point]):
         self.plane = plane
         (self.point,) = plane.plot([], [], "X", color="black", ms=11)
 
-        bound.plot([0, 1], [0, 1], color=style.GREY, lw=1, ls="--", label=r"diagonal")
+        bound.plot([0, 1], [0, 1], color=style.GREY, lw=1, ls="--", label="diagonal")
         bound.set(xlim=(-0.04, 1.04), ylim=(-0.05, 1.3), xlabel=r"box size $\beta$")
         bound.set(
             ylabel="bound on the image's size", title=r"$\Gamma + \rho(1 - \sqrt{1-\beta^2})$"
@@ -90,9 +90,7 @@ class CertifiedRegion(Scene[Point]):
             on_bound.set_data(*[[] if false_root else beta] * 2)
 
     def grips(self, data: Point) -> list[Grip]:
-        def place(x: float, y: float) -> dict[str, float]:
-            return {"gamma": x, "rho": y}
-
+        place = moving("gamma", "rho")
         return [
             Grip("plane", self.plane, whole(self.plane), place, drag=True, area=True),
             Grip("cross", self.plane, data[:2], place, drag=True),

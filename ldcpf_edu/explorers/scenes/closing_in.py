@@ -11,6 +11,7 @@ from ldcpf_edu.case.load import load_case
 from ldcpf_edu.display import counted
 from ldcpf_edu.explorers.controls import Choice
 from ldcpf_edu.explorers.scene import Scene
+from ldcpf_edu.explorers.scenes._errors import draw_errors
 from ldcpf_edu.network.model import Network
 from ldcpf_edu.plots import style
 from ldcpf_edu.power_flow import ac_power_flow
@@ -56,19 +57,19 @@ class ClosingIn(Scene[Run]):
         buses.set(ylim=(-45, 62), ylabel="voltage angle (degrees)")
         buses.set_xlabel("the buses of case300, in order of exact angle")
         buses.grid(True)
-        lossy = style.method_style("L-MDCPF")
-        (self.dots,) = buses.plot([], [], **lossy | {"linestyle": "", "ms": 3.5, "alpha": 0.8})
+        dots = style.method_style("L-MDCPF", linestyle="", ms=3.5, alpha=0.8)
+        (self.dots,) = buses.plot([], [], **dots)
         slack = np.flatnonzero(self._order == self._case.slack[0])
         buses.plot(slack, exact[slack], "s", ms=11, mfc="none", mec="black", label="the slack")
         buses.legend(loc="upper left")
         style.error_axes(error, STEPS, 200, _FLOOR)
-        (self.error,) = error.plot([], [], **lossy)
+        (self.error,) = error.plot([], [], **style.method_style("L-MDCPF"))
         self.gliding = [self.dots, self.error]
         return [*self.gliding]
 
     def draw(self, data: Run, k: int) -> None:
         self.dots.set_data(np.arange(data.angles.shape[1]), data.angles[k])
-        self.error.set_data(np.arange(k + 1), style.on_log_axis(data.errors[: k + 1]))
+        draw_errors(self.error, data.errors, k)
 
     def caption(self, data: Run, k: int) -> str:
         stage = {

@@ -14,6 +14,7 @@ from ldcpf_edu.explorers.controls import Slider
 from ldcpf_edu.explorers.grips import Grip
 from ldcpf_edu.explorers.motion import points_of
 from ldcpf_edu.explorers.scene import Scene
+from ldcpf_edu.explorers.scenes._errors import draw_errors
 from ldcpf_edu.explorers.scenes._line import solutions
 from ldcpf_edu.plots import style
 
@@ -88,44 +89,39 @@ class Cobweb(Scene[Run]):
         # Both ranges of the close-up are alike, so its diagonal stays put when they move.
         corner.set(xticks=[], yticks=[], xlabel="the small square,\nmagnified")
         corner.spines[:].set(visible=True, color=style.GREY)
-        lossy = style.method_style("L-MDCPF")
-        star = {"ls": "", "marker": "*", "ms": 14, "mec": "black", "mfc": style.HIGHLIGHT}
+        style.error_axes(error, STEPS, 300, _FLOOR, "angle error (degrees)")
+        (self.error,) = error.plot([], [], **style.method_style("L-MDCPF", ms=4))
+        colour = self.error.get_color()
         self.views = []
         for ax in (whole, corner):
             diagonal = {"color": style.GREY, "lw": 1, "ls": "--", "transform": ax.transAxes}
             (dashes,) = ax.plot([0, 1], [0, 1], label="diagonal", **diagonal)
             (curve,) = ax.plot([], [], color=style.BLACK, label=r"$f(\psi)$")
-            (web,) = ax.plot([], [], color=lossy["color"], lw=1.5)
-            (stars,) = ax.plot([], [], label="fixed point", zorder=4, **star)
-            (pen,) = ax.plot([], [], "o", color=lossy["color"], ms=8)
-            self.views.append((curve, web, stars, pen))
-        hollow = {"mfc": "white", "mec": lossy["color"], "label": "start", "zorder": 5}
-        self.starts = [ax.plot([], [], "o", **hollow)[0] for ax in (whole, corner)]
-
-        style.error_axes(error, STEPS, 300, _FLOOR, "angle error (degrees)")
-        (self.error,) = error.plot([], [], **lossy | {"ms": 4})
+            (web,) = ax.plot([], [], color=colour, lw=1.5)
+            (stars,) = ax.plot([], [], "*", ms=14, label="fixed point", zorder=4, **style.MARKED)
+            (pen,) = ax.plot([], [], "o", color=colour, ms=8)
+            (start,) = ax.plot([], [], "o", mfc="white", mec=colour, label="start", zorder=5)
+            self.views.append((curve, web, stars, pen, start))
         self.verdict = error.text(
             0.5, 0.5, "", ha="center", va="center", transform=error.transAxes, color=style.RED
         )
-        key = [dashes, curve, stars, self.starts[0], self.error]
+        key = [dashes, curve, stars, start, self.error]
         figure.legend(handles=key, loc="outside upper center", ncols=5)
         self.gliding = [self.views[0][1], self.error]
-        return [self.window, *self.views[0], *self.views[1], *self.starts, self.error, self.verdict]
+        return [self.window, *self.views[0], *self.views[1], self.error, self.verdict]
 
     def draw(self, data: Run, k: int) -> None:
         low, high = data.window
         self.corner.set(xlim=(low, high), ylim=(low, high))
         self.window.set_data([low, high, high, low, low], [low, low, high, high, low])
         crossings = [math.sin(root) for root in data.roots if abs(root) <= math.pi / 2 + 1e-9]
-        for curve, _, stars, _ in self.views:
+        for curve, _, stars, _, start in self.views:
             curve.set_data(_PSI, data.p - data.ratio * (1 - np.sqrt(1 - _PSI**2)))
             stars.set_data(crossings, crossings)
-        for start in self.starts:
             start.set_data(data.psi[:1], data.psi[:1])
         corners = np.repeat(data.psi[: k + 1], 2)
         self._trace(np.column_stack([corners[:-1], corners[1:]]))
-        errors = style.on_log_axis(data.errors[: k + 1])
-        self.error.set_data(np.arange(errors.size), errors)
+        draw_errors(self.error, data.errors, k)
         self.verdict.set_text("no fixed point,\nso no error\nto measure" * (data.target is None))
 
     def draw_between(self, data: Run, k: int, part: float) -> None:
@@ -133,7 +129,7 @@ class Cobweb(Scene[Run]):
         self._trace(points_of(self.gliding[0]))
 
     def _trace(self, path: Floats) -> None:
-        for _, web, _, pen in self.views:
+        for _, web, _, pen, _ in self.views:
             web.set_data(*path.T)
             pen.set_data(*path[-1:].clip(-1.22, 1.22).T)
 

@@ -12,6 +12,7 @@ from ldcpf_edu.case.model import Case
 from ldcpf_edu.display import counted
 from ldcpf_edu.explorers.controls import Choice, Toggle
 from ldcpf_edu.explorers.scene import Scene
+from ldcpf_edu.explorers.scenes._errors import draw_errors, kvl_style
 from ldcpf_edu.network.model import Network
 from ldcpf_edu.plots import style
 from ldcpf_edu.plots.large_graph import sketch_layout
@@ -101,10 +102,7 @@ class ErrorMap(Scene[Errors]):
             handle.set_markersize(1.7 * size)
 
         style.error_axes(error, STEPS, 500, _FLOOR)
-        self.curves = {
-            kvl: error.plot([], [], **style.method_style(method))[0]
-            for kvl, method in ((True, "L-MDCPF"), (False, "L-MDCPF, x = 0"))
-        }
+        self.curves = {kvl: error.plot([], [], **kvl_style(kvl))[0] for kvl in (True, False)}
         error.legend(loc="lower left", handlelength=2)
         self.gliding = list(self.curves.values())
         return [*self.bands, slack, *self.curves.values()]
@@ -114,8 +112,7 @@ class ErrorMap(Scene[Errors]):
         for number, markers in enumerate(self.bands, start=1):
             markers.set_data(*data.points[band == number].T)
         for kvl, curve in self.curves.items():
-            worst = data.by_bus[kvl][: k + 1].max(axis=1)
-            curve.set_data(np.arange(k + 1), style.on_log_axis(worst))
+            draw_errors(curve, data.by_bus[kvl][: k + 1].max(axis=1), k)
             curve.set_alpha(1 if kvl == data.kvl else 0.25)
 
     def caption(self, data: Errors, k: int) -> str:

@@ -14,6 +14,7 @@ from ldcpf_edu.display import fixed, small
 from ldcpf_edu.errors import ConvergenceError
 from ldcpf_edu.explorers.controls import Choice, Slider
 from ldcpf_edu.explorers.scene import Scene
+from ldcpf_edu.explorers.scenes._errors import draw_errors, is_operating
 from ldcpf_edu.network.model import Network
 from ldcpf_edu.plots import graph, style
 from ldcpf_edu.solvers.lossy import lossy_dcpf, lossy_mdcpf
@@ -81,7 +82,7 @@ class Feeder(Scene[Run]):
         shares = base * np.array([net.P_r - net.effective_injections(row) for row in psi])
         losses = [base * float(np.sum(net.flows_at(row, np.sqrt(1 - row**2)))) for row in psi]
         exact, errors = newton(net, tol=1e-11, max_iter=20), {}
-        if exact.exact and largest(net.branch_angles(exact.theta)) < np.pi / 2:
+        if is_operating(exact):
             errors = {run.method: np.degrees(run.history.error(exact.theta)) for run in runs}
         return Run(load, shares, losses, errors)
 
@@ -128,8 +129,7 @@ class Feeder(Scene[Run]):
             self.beyond.set_data(beyond, np.full(beyond.size, _TOP))
         self.verdict.set_text("" if data.errors else "no solution,\nso no error to measure")
         for method, line in self.errors.items():
-            error = style.on_log_axis(data.errors.get(method, np.empty(0))[: k + 1])
-            line.set_data(np.arange(error.size), error)
+            draw_errors(line, data.errors.get(method, []), k)
 
     def caption(self, data: Run, k: int) -> str:
         state = f"{data.load:g} × base load, {data.load * self._loads.sum():.1f} MW"

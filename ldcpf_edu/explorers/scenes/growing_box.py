@@ -7,7 +7,6 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Polygon
 
 from ldcpf_edu.arrays import Floats, largest
 from ldcpf_edu.beyond.enclosure import Box, Enclosure, spectral_bound
@@ -15,6 +14,7 @@ from ldcpf_edu.case.builders import ring
 from ldcpf_edu.explorers.controls import Choice, Slider
 from ldcpf_edu.explorers.grips import Grip
 from ldcpf_edu.explorers.scene import Scene
+from ldcpf_edu.explorers.scenes._errors import is_operating
 from ldcpf_edu.network.model import Network
 from ldcpf_edu.plots import style
 from ldcpf_edu.solvers.lossy import lossy_mdcpf
@@ -53,15 +53,12 @@ class _View:
 
     def __init__(self, ax: Axes) -> None:
         ax.set(aspect="equal", facecolor=style.PALE)
-        self.sines = Polygon(_outline(_SINES), color="white", zorder=0)
-        self.box = Polygon([(0, 0)], fill=False, lw=1.5, label="the box")
-        self.image = Polygon([(0, 0)], fc=(style.GREEN, 0.4), ec=style.GREEN, lw=1.5)
-        self.image.set_label("bounds on its image")
-        for patch in self.sines, self.box, self.image:
-            ax.add_patch(patch)
+        (self.sines,) = ax.fill(*_outline(_SINES).T, color="white", zorder=0)
+        (self.box,) = ax.fill([], [], fill=False, lw=1.5, label="the box")
+        (self.image,) = ax.fill([], [], label="bounds on its image", **style.BOX_IMAGE)
         lossy = style.method_style("L-MDCPF", ms=3.5, lw=0.8, label="iterates")
         (self.path,) = ax.plot([], [], **lossy)
-        (self.star,) = ax.plot([], [], "*", ms=10, mec="k", mfc=style.HIGHLIGHT, label="solution")
+        (self.star,) = ax.plot([], [], "*", ms=10, label="solution", **style.MARKED)
         (self.first,) = ax.plot([], [], "o", ms=13, mfc="none", mec=style.BLUE, label=r"$\psi[1]$")
 
     def draw(self, data: Growth, k: int, origin: Floats) -> None:
@@ -112,8 +109,7 @@ class GrowingBox(Scene[Growth]):
             boxes.append(_KINDS[kind](box.joined(images[-1].widened(ROOM))))
         run = lossy_mdcpf(net, tol=1e-6)
         exact = run if run.converged else newton(net, max_iter=12)
-        ordinary = exact.converged and largest(net.branch_angles(exact.theta)) < np.pi / 2
-        solution = exact.psi if ordinary else None
+        solution = exact.psi if is_operating(exact) else None
         return Growth(load, boxes, images, rate, run.history.psi, run.converged, solution)
 
     def last_step(self, data: Growth) -> int:
@@ -131,13 +127,7 @@ class GrowingBox(Scene[Growth]):
         figure.legend(*self.plane.get_legend_handles_labels(), loc="outside upper center", ncols=5)
         self.gliding = [part for view in self.views for part in (view.image, view.box, view.path)]
         marks = [mark for view in self.views for mark in (view.star, view.first)]
-        return [
-            self.views[1].sines,
-            zoom.spines["left"],
-            zoom.spines["bottom"],
-            *self.gliding,
-            *marks,
-        ]
+        return [self.views[1].sines, zoom.spines.left, zoom.spines.bottom, *self.gliding, *marks]
 
     def grips(self, data: Growth) -> list[Grip]:
         def load_at(x: float, y: float) -> dict[str, float]:

@@ -18,6 +18,7 @@ from ldcpf_edu.errors import ConvergenceError
 from ldcpf_edu.explorers.controls import Choice, Slider, Toggle
 from ldcpf_edu.explorers.grips import Grip
 from ldcpf_edu.explorers.scene import Scene
+from ldcpf_edu.explorers.scenes._errors import draw_errors, is_operating, kvl_style
 from ldcpf_edu.network.model import Network
 from ldcpf_edu.plots import graph, style
 from ldcpf_edu.solvers.lossy import lossy_mdcpf
@@ -120,7 +121,7 @@ class Loops(Scene[Run]):
         angles = np.pad(-np.cumsum(drops, axis=1), ((0, 0), (1, 0)))
         exact = newton(net, tol=1e-11, max_iter=15)
         errors = {}
-        if exact.mismatch < 1e-9 and largest(net.branch_angles(exact.theta)) < np.pi / 2:
+        if is_operating(exact):
             errors = {on: np.degrees(run.error(exact.theta)) for on, run in runs.items()}
         return Run(*setting, angles, errors, [largest(p) == 1 for p in runs[kvl].psi])
 
@@ -151,8 +152,9 @@ class Loops(Scene[Run]):
         (self.gap,) = walk.plot([], [], color=style.RED, lw=3, marker="_", ms=16, mew=1.5)
         self.gap_text = walk.text(1.035 * end, 0, "", color=style.RED, va="center", weight="bold")
 
-        style.error_axes(axes["error"], STEPS, 300, _FLOOR, "error (degrees)")
-        self.errors = {on: axes["error"].plot([], [], **_look(on), ms=4)[0] for on in (False, True)}
+        error = axes["error"]
+        style.error_axes(error, STEPS, 300, _FLOOR, "error (degrees)")
+        self.errors = {on: error.plot([], [], **kvl_style(on, ms=4))[0] for on in (False, True)}
         figure.legend(loc="outside upper center", ncols=2)
         self.gliding = [self.walk, self.gap, *self.errors.values()]
         return [*self.gliding, self.gap_text, *self.walkers]
@@ -166,13 +168,13 @@ class Loops(Scene[Run]):
             walker.set_data(*([np.interp(reached, stops, xs)] if under_way else [] for xs in route))
         trail = stops.clip(max=reached)
         heights = np.interp(trail, stops, angles) if under_way else angles
-        self.walk.set(data=(trail, heights), **_look(data.kvl))
+        self.walk.set(data=(trail, heights), **kvl_style(data.kvl))
         ends = [0.0, angles[-1]] if angles.size and not under_way else []
         self.gap.set_data([angles.size - 1] * len(ends), ends)
         self.gap_text.set_text(f"gap\n{fixed(-angles[-1], 2)}°" if ends else "")
         for on, line in self.errors.items():
-            error = style.on_log_axis(data.errors.get(on, np.empty(0))[: k + 1])
-            line.set(data=(np.arange(error.size), error), alpha=1 if on == data.kvl else 0.25)
+            draw_errors(line, data.errors.get(on, []), k)
+            line.set_alpha(1 if on == data.kvl else 0.25)
 
     def draw_between(self, data: Run, k: int, part: float) -> None:
         super().draw_between(data, k, part)
@@ -180,16 +182,10 @@ class Loops(Scene[Run]):
         self.gap_text.set_text(self.gap_text.get_text()[: len("gap\n")])
 
     def grips(self, data: Run) -> list[Grip]:
+        outlines = (loop.points[loop.buses] for loop in _loops(data.network))
         return [
-            Grip(
-                f"loop {n}",
-                self.map,
-                loop.points[loop.buses],
-                {"loop": n},
-                area=True,
-                sweeps="walked",
-            )
-            for n, loop in enumerate(_loops(data.network), start=1)
+            Grip(f"loop {n}", self.map, outline, {"loop": n}, area=True, sweeps="walked")
+            for n, outline in enumerate(outlines, start=1)
         ]
 
     def caption(self, data: Run, k: int) -> str:
@@ -203,7 +199,3 @@ class Loops(Scene[Run]):
             return f"{walk}{clipped} No solution with every branch below 90° was found."
         shown = readable(data.errors[data.kvl][k], _FLOOR, 3, least=1e-3)
         return f"{walk}{clipped} The largest error in a bus angle is {shown}°."
-
-
-def _look(kvl: bool) -> dict[str, Any]:
-    return style.method_style("L-MDCPF" if kvl else "L-MDCPF, x = 0")

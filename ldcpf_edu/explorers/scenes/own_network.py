@@ -1,7 +1,6 @@
 """Lesson 09's picture: any case, drawn, with every method's error against AC."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -17,6 +16,7 @@ from ldcpf_edu.display import fixed, readable
 from ldcpf_edu.explorers.controls import Choice, Slider
 from ldcpf_edu.explorers.scene import Scene
 from ldcpf_edu.plots import graph, style
+from ldcpf_edu.studies.race import errors_up_to
 
 STEPS = 8
 _FLOOR, _CEILING = 1e-5, 300.0
@@ -50,10 +50,9 @@ class OwnNetwork(Scene[Run]):
 
     def compute(self, loading: float, voltages: str) -> Run:
         case = self.case if loading == 1 else self.case.scaled(loading)
-        comparison, errors = compare(case, _VOLTAGES[voltages]), {}
-        for run in comparison.solutions.values() if comparison.ac.has_answer else ():
-            error = np.degrees(run.history.error(comparison.ac.theta))[: STEPS + 1]
-            errors[run.method] = np.pad(error, (0, STEPS + 1 - error.size), mode="edge")
+        comparison = compare(case, _VOLTAGES[voltages])
+        runs = comparison.solutions.values() if comparison.ac.has_answer else ()
+        errors = {run.method: errors_up_to(STEPS, run, comparison.ac.theta) for run in runs}
         return Run(loading, comparison, errors)
 
     def last_step(self, data: Run) -> int:
@@ -120,11 +119,6 @@ class OwnNetwork(Scene[Run]):
         for name, (x, y) in zip(case.bus_names if case.n_bus <= 12 else (), points, strict=False):
             # The font has Latin, Greek and Cyrillic letters; other names are in the tables only.
             if name.isprintable() and all(c < "\u0180" or "Α" <= c <= "џ" for c in name):
-                side = 1 if y > -1e-6 else -1
-                place: dict[str, Any] = {
-                    "textcoords": "offset points",
-                    "ha": "center",
-                    "va": "center",
-                }
-                ax.annotate(style.plain(name[:12]), (x, y), (0, 23 * side), size=11, **place)
+                label = style.plain(name[:12]), (x, y), (0, 23 if y > -1e-6 else -23)
+                ax.annotate(*label, textcoords="offset points", ha="center", va="center", size=11)
         return moving

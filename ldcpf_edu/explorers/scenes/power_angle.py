@@ -2,9 +2,12 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
+from itertools import chain
 
 import numpy as np
 from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ldcpf_edu.arrays import Floats
@@ -16,7 +19,7 @@ from ldcpf_edu.explorers.scenes._line import solutions
 from ldcpf_edu.plots import style
 
 X, BASE_MW = 0.4, 100.0
-_DEGREES = np.linspace(-120, 120, 97)
+_THETA = np.radians(np.linspace(-120, 120, 97))
 _METHODS = ("exact", "MDCPF", "DCPF")
 
 
@@ -72,8 +75,8 @@ class PowerAngle(Scene[Line]):
 
     def build(self, figure: Figure, data: Line) -> list[Artist]:
         first, close_up, second = figure.subplots(1, 3, width_ratios=(1.15, 1, 1))
-        axes, self.first, self.close_up = (first, second), first, close_up
-        for ax, end, title in zip(axes, (1, 2), ("bus 1", "bus 2, the slack"), strict=True):
+        self.first, self.second, self.close_up = first, second, close_up
+        for ax, end, title in (first, 1, "bus 1"), (second, 2, "bus 2, the slack"):
             ax.set(xlim=(-120, 120), ylim=(-300, 380), xticks=range(-90, 91, 90), title=title)
             ax.set(xlabel=r"angle $\theta_1 - \theta_2$ (degrees)", ylabel=f"$P_{end}$ (MW)")
             ax.axhline(0, color=style.GREY, lw=0.8)
@@ -87,31 +90,29 @@ class PowerAngle(Scene[Line]):
         self.verdict = close_up.text(
             0.03, 0.03, "", transform=close_up.transAxes, color=style.RED, size=11
         )
-        self.curves, self.points, self.near = {}, {}, {}
+        self.lines = {}
         for method in _METHODS:
-            look = style.method_style(method, ms=13 if method == "exact" else 8)
-            axes[0].plot([], [], **look)
-            look["label"] = None
-            self.curves[method] = [ax.plot([], [], **look | {"marker": ""})[0] for ax in axes]
-            self.points[method] = [ax.plot([], [], **look, mec="black", zorder=3)[0] for ax in axes]
-            self.near[method] = [
-                close_up.plot([], [], **look | {"marker": ""})[0],
-                close_up.plot([], [], **look, mec="black", zorder=3)[0],
-            ]
-        (self.level,) = axes[0].plot([], [], color=style.GREY, lw=1.2, label="the given $P_1$")
+            look = partial(style.method_style, method, ms=13 if method == "exact" else 8)
+            first.plot([], [], **look())  # The legend shows the curve and the answer as one.
+            for ax in first, second, close_up:
+                (curve,) = ax.plot([], [], **look(marker=False, label=None))
+                (answer,) = ax.plot([], [], **look(label=None, mec="black", zorder=3))
+                self.lines[ax, method] = curve, answer
+        (self.level,) = first.plot([], [], color=style.GREY, lw=1.2, label="the given $P_1$")
         figure.legend(loc="outside upper center", ncols=5)
-        pairs = [*self.curves.values(), *self.points.values(), *self.near.values()]
-        lines = [line for pair in pairs for line in pair]
-        return [self.level, *lines, self.other, self.verdict, close_up.xaxis]
+        return [self.level, *chain(*self.lines.values()), self.other, self.verdict, close_up.xaxis]
 
     def draw(self, data: Line, k: int) -> None:
         self.level.set_data([-120, 120], [data.P, data.P])
-        for method in _METHODS:
-            answer = data.angle(method)
-            for lines, theta in ((self.curves, np.radians(_DEGREES)), (self.points, answer)):
-                for line, power in zip(lines[method], data.powers(method, theta), strict=True):
-                    line.set_data(np.degrees(theta), power)
+        self._trace(self.first, data, _THETA)
+        self._trace(self.second, data, _THETA, end=1)
         self._magnify(data)
+
+    def _trace(self, ax: Axes, data: Line, span: Floats, end: int = 0, origin: float = 0) -> None:
+        """Each method's curve over `span`, and its answer, in MW above `origin`."""
+        for method in _METHODS:
+            for line, theta in zip(self.lines[ax, method], (span, data.angle(method)), strict=True):
+                line.set_data(np.degrees(theta), data.powers(method, theta)[end] - origin)
 
     def _magnify(self, data: Line) -> None:
         """Frame every answer and, as the limit nears, the whole dip of the exact curve."""
@@ -123,9 +124,7 @@ class PowerAngle(Scene[Line]):
         margin = max(np.radians(3), 0.1 * np.ptp(shown))
         around = np.linspace(shown.min() - margin, shown.max() + margin, 40)
         self.close_up.set_xlim(*np.degrees(around[[0, -1]]))
-        for method, lines in self.near.items():
-            for line, theta in zip(lines, (around, data.angle(method)), strict=True):
-                line.set_data(np.degrees(theta), data.powers(method, theta)[0] - data.P)
+        self._trace(self.close_up, data, around, origin=data.P)
         self.other.set_data(np.degrees(other), np.zeros(other.size))
         self.verdict.set_text("" if other.size else f"{-spare:.1f} MW past\nthe limit")
 

@@ -4,17 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 from matplotlib.artist import Artist
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Polygon
 
 from ldcpf_edu.arrays import Floats, largest
 from ldcpf_edu.beyond.branch_certificate import certify_branches
 from ldcpf_edu.case.builders import chain
 from ldcpf_edu.display import readable
 from ldcpf_edu.explorers.controls import Slider
-from ldcpf_edu.explorers.grips import Grip
+from ldcpf_edu.explorers.grips import Grip, moving
 from ldcpf_edu.explorers.scene import Scene
+from ldcpf_edu.explorers.scenes._errors import draw_errors
 from ldcpf_edu.network.model import Network
 from ldcpf_edu.plots import style
 from ldcpf_edu.solvers.dc import dcpf
@@ -23,7 +22,6 @@ from ldcpf_edu.theory import Certificate, certify, loss_matrix
 STEPS, SUSCEPTANCE, _FLOOR = 12, 2.0, 1e-7
 _SQUARE = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)], dtype=float)
 _EDGE = np.column_stack([np.interp(np.linspace(0, 4, 161), range(5), side) for side in _SQUARE.T])
-_NOTHING = np.zeros((1, 2))
 
 
 @dataclass(frozen=True)
@@ -86,31 +84,30 @@ class PsiPlane(Scene[Run]):
         plane.set(xticks=[-1, -0.5, 0, 0.5, 1], yticks=[-1, -0.5, 0, 0.5, 1])
         plane.axvspan(1, 1.6, color=style.PALE, lw=0)
         plane.text(1.3, -0.7, "no such\nsine", ha="center", size=11)
-        self.band = _patch(plane, color=style.ORANGE, alpha=0.25, lw=0, label="no solution here")
+        (self.band,) = plane.fill(
+            [], [], color=style.ORANGE, alpha=0.25, lw=0, label="no solution here"
+        )
         (self.box,) = plane.plot([], [], color="black", lw=1.5, label="the box")
         self.zoom.set(xticks=[], yticks=[], title="the last two images, magnified")
         self.zoom.spines[:].set_visible(True)
 
-        moving: list[Artist] = [self.band, self.box]
         self.views = []
         for ax in (plane, self.zoom):
-            before = _patch(ax, fill=False, ec=style.GREEN, ls="--", lw=1.2)
-            image = _patch(ax, fc=(style.GREEN, 0.4), ec=style.GREEN, lw=1.5)
-            (star,) = ax.plot([], [], "*", ms=11, mec="black", mfc=style.HIGHLIGHT, zorder=3)
+            (before,) = ax.fill([], [], fill=False, ec=style.GREEN, ls="--", lw=1.2)
+            (image,) = ax.fill([], [], label=r"its $k$-th image", **style.BOX_IMAGE)
+            (star,) = ax.plot([], [], "*", ms=11, zorder=3, label="solution", **style.MARKED)
             self.views.append((before, image, star))
-            moving += [before, image, star]
-        self.views[0][1].set_label(r"its $k$-th image")
-        self.views[0][2].set_label("solution")
         lossy = style.method_style("L-MDCPF", ms=4, lw=1.5)
         (self.path,) = plane.plot([], [], **lossy)
-        self.path.set_label("_path")  # the error curve stands for it in the legend
         (self.start,) = plane.plot([], [], "o", mfc="white", mec=lossy["color"], label="start")
         style.error_axes(error, STEPS, 30, _FLOOR, r"error in $\psi$")
         (self.error,) = error.plot([], [], **lossy)
         (self.bound,) = error.plot([], [], "k--", lw=1.5, label="error bound, flat start")
-        figure.legend(loc="outside upper center", ncols=4)
+        key = [self.band, self.box, image, star, self.start, self.error, self.bound]
+        figure.legend(handles=key, loc="outside upper center", ncols=4)
         self.gliding = [self.path, self.error, *(image for _, image, _ in self.views)]
-        return [*moving, self.path, self.start, self.bound, self.error]
+        on_top = self.path, self.start, self.bound, self.error
+        return [self.band, self.box, *self.views[0], *self.views[1], *on_top]
 
     def draw(self, data: Run, k: int) -> None:
         cert, box = data.cert, data.beta * _SQUARE
@@ -128,10 +125,8 @@ class PsiPlane(Scene[Run]):
         self._magnify(data, k, k)
         self.path.set_data(*data.path[: k + 1].T)
         self.start.set_data(*data.path[:1].T)
-        errors = style.on_log_axis(data.errors[: k + 1])
-        self.error.set_data(np.arange(errors.size), errors)
-        steps = np.arange((STEPS + 1) * cert.holds)
-        self.bound.set_data(steps, style.on_log_axis(cert.error_bound(steps)) if cert.holds else [])
+        draw_errors(self.error, data.errors, k)
+        draw_errors(self.bound, cert.error_bound(range(STEPS + 1)) if cert.holds else [], STEPS)
 
     def draw_between(self, data: Run, k: int, part: float) -> None:
         super().draw_between(data, k, part)
@@ -155,13 +150,7 @@ class PsiPlane(Scene[Run]):
         edge = data.beta * _SQUARE
         return [
             Grip("box", self.plane, edge, lambda x, y: {"beta": max(abs(x), abs(y))}, drag=True),
-            Grip(
-                "start",
-                self.plane,
-                data.path[0],
-                lambda x, y: {"start1": x, "start2": y},
-                drag=True,
-            ),
+            Grip("start", self.plane, data.path[0], moving("start1", "start2"), drag=True),
         ]
 
     def caption(self, data: Run, k: int) -> str:
@@ -187,10 +176,3 @@ class PsiPlane(Scene[Run]):
                 bound = readable(float(cert.error_bound(k)), _FLOOR, 3)
                 text += f" The flat start's bound is {bound}."
         return text
-
-
-def _patch(ax: Axes, **look: object) -> Polygon:
-    patch = Polygon(_NOTHING)
-    patch.update(look)
-    ax.add_patch(patch)
-    return patch

@@ -1,6 +1,7 @@
 """Lesson 07's first explorer: five methods race from a flat start, at any loading."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -30,6 +31,11 @@ class Heat:
     errors: dict[str, Floats]
 
 
+@cache
+def _curve(network: str) -> NoseCurve:
+    return nose_curve(ring([-0.2, -0.1], r=0) if network == _TRIANGLE else load_case(network))
+
+
 class Race(Scene[Heat]):
     """The angle error of five methods against the iteration number, as the loading grows.
 
@@ -45,15 +51,8 @@ class Race(Scene[Heat]):
     opening_step = STEPS
     milliseconds_per_step = 300
 
-    def __init__(self) -> None:
-        self._curves: dict[str, NoseCurve] = {}
-
     def compute(self, loading: int, network: str) -> Heat:
-        if network not in self._curves:
-            case = ring([-0.2, -0.1], r=0) if network == _TRIANGLE else load_case(network)
-            self._curves[network] = nose_curve(case)
-        curve = self._curves[network]
-        setting = Setting.of(curve.solution_at(loading / 100 * curve.nose))
+        setting = Setting.on(_curve(network), loading / 100)
         widest = np.degrees(largest(setting.net.branch_angles(setting.exact)))
         return Heat(network, loading, widest, race(setting, STEPS))
 

@@ -18,6 +18,7 @@ from ldcpf_edu.display import named_buses, small
 from ldcpf_edu.explorers.controls import Choice, Slider, Toggle
 from ldcpf_edu.explorers.motion import points_of
 from ldcpf_edu.explorers.scene import Scene
+from ldcpf_edu.explorers.scenes._errors import draw_errors
 from ldcpf_edu.network.ac import AcSolution
 from ldcpf_edu.network.ac_equations import AcEquations
 from ldcpf_edu.plots import style
@@ -122,9 +123,7 @@ class Voltages(Scene[Run]):
         for line in (*self.exact, *self.arrived):
             line.set_visible(newton.converged)
         self.held.set_data(data.case.bus_ids[data.held[k]], data.vm[k][data.held[k]])
-        self.mismatch.set_data(
-            np.arange(k + 1), style.on_log_axis(data.mismatch[: k + 1].clip(0, 100))
-        )
+        draw_errors(self.mismatch, data.mismatch.clip(max=100), k)
         self.verdict.set_text("" if newton.converged else "past the nose:\nno AC solution")
 
     def draw_between(self, data: Run, k: int, part: float) -> None:

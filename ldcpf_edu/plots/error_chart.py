@@ -23,9 +23,7 @@ def errors(solutions: Solution | Iterable[Solution], exact_theta: ArrayLike) -> 
         raise CaseError("There is nothing to draw: give at least one solution.")
     steps = max(3, *(run.iterations for run in runs))
     series = [np.degrees(run.history.error(exact_theta)).clip(style.ERROR_FLOOR) for run in runs]
-    with style.styled():
-        figure = style.new_figure()
-        ax = figure.subplots()
+    with style.chart() as (figure, ax):
         for run, error in zip(runs, series, strict=True):
             if run.status == "approximation":
                 error = np.pad(error, (0, steps - run.iterations), mode="edge")

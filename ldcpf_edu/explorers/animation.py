@@ -1,12 +1,14 @@
-"""Frames as a GIF for slides, or as a player that needs only a browser."""
+"""Captioned frames, as a GIF for slides or as a player that needs only a browser."""
 
+import textwrap
 from base64 import b64encode
 from collections.abc import Callable, Iterable, Sequence
 from html import escape
 from io import BytesIO
 from pathlib import Path
 
-from PIL import Image
+import matplotlib
+from PIL import Image, ImageDraw, ImageFont
 
 from ldcpf_edu.plots.picture import palette_png
 
@@ -19,7 +21,26 @@ _PLAYER = """<div class="ldcpf-player" data-milliseconds="{milliseconds}">
 <div class="ldcpf-frames">{images}</div>
 {others}<script>{script}</script>
 </div>"""
-Frames = Sequence[tuple[Image.Image, str]]  #: each with its alt text
+_CAPTION_COLUMNS, _LINE_HEIGHT = 108, 20
+Frame = tuple[Image.Image, str]  #: with its caption, which is also its alt text
+Frames = Sequence[Frame]
+
+
+def with_captions(frames: Frames) -> list[Frame]:
+    """Each frame with its caption written below it, all of one size."""
+    face = Path(matplotlib.get_data_path(), "fonts", "ttf", "DejaVuSans.ttf")
+    font = ImageFont.truetype(str(face), 15)
+    wrapped = [textwrap.wrap(caption, _CAPTION_COLUMNS) for _, caption in frames]
+    extra = _LINE_HEIGHT * max(map(len, wrapped)) + 12
+    pages = []
+    for (image, caption), lines in zip(frames, wrapped, strict=True):
+        page = Image.new("RGB", (image.width, image.height + extra), "white")
+        page.paste(image)
+        for row, line in enumerate(lines):
+            place = 10, image.height + 4 + row * _LINE_HEIGHT
+            ImageDraw.Draw(page).text(place, line, "black", font)
+        pages.append((page, caption))
+    return pages
 
 
 def _embedded(png: bytes) -> str:

@@ -14,7 +14,7 @@ from ldcpf_edu.case.save import TEMPLATES, case_tables
 from ldcpf_edu.case.tables import Trial, try_tables
 from ldcpf_edu.display import Table, as_html, counted
 from ldcpf_edu.errors import CaseError
-from ldcpf_edu.explorers.choices import close, question_choices, table_choices
+from ldcpf_edu.explorers.table_menus import close, question_choices, table_choices
 from ldcpf_edu.files.formats import network_format
 from ldcpf_edu.files.options import Options
 from ldcpf_edu.files.tables.calls import python_call

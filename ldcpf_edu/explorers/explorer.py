@@ -9,13 +9,12 @@ from pathlib import Path
 from typing import Any
 
 import ipywidgets as widgets
-from PIL import Image
 
 from ldcpf_edu.arguments import whole_number
 from ldcpf_edu.errors import CaseError
 from ldcpf_edu.explorers import animation
 from ldcpf_edu.explorers.panel import Panel
-from ldcpf_edu.explorers.renderer import Renderer, scene_name, with_captions
+from ldcpf_edu.explorers.renderer import Renderer, scene_name
 from ldcpf_edu.explorers.scene import Scene
 from ldcpf_edu.plots.picture import MimeBundle, file_format, image_bundle, palette_png, write_file
 
@@ -97,7 +96,8 @@ class Explorer:
 
     def still(self) -> bytes:
         """The current frame with its caption, as a PNG."""
-        return palette_png(with_captions([(self._renderer.frame(self.step), self.caption)])[0])
+        ((image, _),) = animation.with_captions([self._renderer.shot(self.step)])
+        return palette_png(image)
 
     def save_still(self, path: str | PathLike[str], overwrite: bool = False) -> Path:
         file_format(path, "png")
@@ -109,7 +109,7 @@ class Explorer:
         It runs through the steps or, in an explorer that has none, along the first control.
         """
         if file_format(path, "gif", "html") == "gif":
-            images = [image for image, _ in self._frames()]
+            images = [image for image, _ in self.recording()[0]]
             content = animation.gif(images, self.scene.milliseconds_per_step)
         else:
             content = animation.page(self.description, self.player_html())
@@ -120,10 +120,24 @@ class Explorer:
         frames, first = self.recording()
         return animation.player_html(frames, self.scene.milliseconds_per_step, first)
 
-    def recording(self) -> tuple[list[tuple[Image.Image, str]], int]:
+    def recording(self) -> tuple[list[animation.Frame], int]:
         """Every step, or a sweep of the first control: captioned frames, and which is on show."""
-        first = self.step if self.last_step else self._sweep().index(self._nearest_in_sweep())
-        return self._frames(), first
+        renderer, values = self._renderer, self.values
+        if self.last_step:
+            shots = [renderer.shot(k) for k in range(self.last_step + 1)]
+            return animation.with_captions(shots), self.step
+        control, shots = self.scene.controls[0], []
+        positions = control.positions()
+        stride = 1 + (len(positions) - 1) // _MOST_SWEEP_FRAMES
+        try:
+            for position in positions[::stride]:
+                renderer.update(values | {control.name: position})
+                shots.append(renderer.shot(0))
+        finally:
+            renderer.update(values)
+        now = positions.index(control.nearest(values[control.name]))
+        nearest = min(range(len(shots)), key=lambda shot: abs(shot * stride - now))
+        return animation.with_captions(shots), nearest
 
     def __repr__(self) -> str:
         return f"{self.description} {self.caption}"
@@ -149,28 +163,3 @@ class Explorer:
 
     def _show(self, panel: Panel) -> None:
         panel.show(self._renderer, self.step)
-
-    def _sweep(self) -> list[Any]:
-        """The first control's positions, thinned to a number fit for an animation."""
-        positions = self.scene.controls[0].positions()
-        return positions[:: 1 + (len(positions) - 1) // _MOST_SWEEP_FRAMES]
-
-    def _nearest_in_sweep(self) -> Any:
-        value, sweep = self.values[self.scene.controls[0].name], self._sweep()
-        if isinstance(value, str):
-            return value if value in sweep else sweep[0]
-        return min(sweep, key=lambda position: abs(position - value))
-
-    def _frames(self) -> list[tuple[Image.Image, str]]:
-        renderer, values = self._renderer, self.values
-        if self.last_step:
-            shots = [(renderer.frame(k), renderer.caption(k)) for k in range(self.last_step + 1)]
-        else:
-            shots = []
-            try:
-                for position in self._sweep():
-                    renderer.update(values | {self.scene.controls[0].name: position})
-                    shots.append((renderer.frame(0), renderer.caption(0)))
-            finally:
-                renderer.update(values)
-        return list(zip(with_captions(shots), (caption for _, caption in shots), strict=True))

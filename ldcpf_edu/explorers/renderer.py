@@ -4,20 +4,15 @@ import ctypes
 import gc
 import inspect
 import sys
-import textwrap
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any, ClassVar, cast
 
-import matplotlib
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image
 
 from ldcpf_edu.explorers.scene import Scene
 from ldcpf_edu.plots.picture import canvas_image, palette_png
 from ldcpf_edu.plots.style import new_figure, styled
-
-_CAPTION_COLUMNS, _LINE_HEIGHT = 108, 20
 
 
 def scene_name(scene: Scene[Any]) -> str:
@@ -39,7 +34,6 @@ class Renderer:
         self.scene = scene
         self.values = dict(values)
         self.data = scene.compute(**values)
-        self._backgrounds: dict[float, Any] = {}  #: by density
         self._build()
 
     @property
@@ -96,13 +90,16 @@ class Renderer:
     def caption(self, k: int) -> str:
         return self.scene.caption(self.data, k)
 
+    def shot(self, k: int) -> tuple[Image.Image, str]:
+        return self.frame(k), self.caption(k)
+
     def _build(self) -> None:
         with styled():
             self.figure = new_figure(self.scene.height)
             self._canvas = cast(FigureCanvasAgg, self.figure.canvas)
             moving = self.scene.build(self.figure, self.data)
             self._moving = sorted(moving, key=lambda artist: artist.get_zorder())
-        self._backgrounds = {1: self._draw_background()}
+        self._backgrounds: dict[float, Any] = {1: self._draw_background()}  #: by density
         self.figure.set_layout_engine("none")
 
     def _sharpen(self, density: float) -> None:
@@ -125,20 +122,3 @@ class Renderer:
             for artist, visible in zip(self._moving, shown, strict=True):
                 artist.set_visible(visible)
         return self._canvas.copy_from_bbox(self.figure.bbox)
-
-
-def with_captions(frames: list[tuple[Image.Image, str]]) -> list[Image.Image]:
-    """Each frame with its caption written below it, all of one size."""
-    face = Path(matplotlib.get_data_path(), "fonts", "ttf", "DejaVuSans.ttf")
-    font = ImageFont.truetype(str(face), 15)
-    wrapped = [textwrap.wrap(caption, _CAPTION_COLUMNS) for _, caption in frames]
-    extra = _LINE_HEIGHT * max(map(len, wrapped)) + 12
-    pages = []
-    for (image, _), lines in zip(frames, wrapped, strict=True):
-        page = Image.new("RGB", (image.width, image.height + extra), "white")
-        page.paste(image)
-        for row, line in enumerate(lines):
-            place = 10, image.height + 4 + row * _LINE_HEIGHT
-            ImageDraw.Draw(page).text(place, line, "black", font)
-        pages.append(page)
-    return pages

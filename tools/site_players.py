@@ -67,7 +67,11 @@ def _player(opening: dict[str, Any], cells: list[NotebookNode], prefix: str, fol
     def record(setting: dict[str, Any]) -> Frames:
         if not setting:
             return frames
-        other = open_explorer(**opening["values"] | setting)
+        other, keywords = explorer, opening["values"] | setting
+        if setting.keys() <= {"step", *explorer.values}:
+            explorer.set(**keywords)
+        else:  # No control changes the scene's own data.
+            other = open_explorer(**keywords)
         if not other.last_step:
             return [(Image.open(BytesIO(other.still())).convert("RGB"), other.caption)]
         return other.recording()[0][: setting.get("step", other.last_step) + 1]

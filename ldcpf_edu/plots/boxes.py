@@ -41,7 +41,7 @@ def square_and_rectangle(net: Network) -> Picture:
             ax.add_patch(Rectangle((-x, -y), 2 * x, 2 * y)).update(look)
         solution = lossy_mdcpf(net).psi
         ax.plot(*solution, "*", ms=14, label="solution", **style.MARKED)
-        limits = -1.25 * side, 1.25 * side
+        limits = (-1.25 * side, 1.25 * side) if side else (-1, 1)
         ax.set(xlim=limits, ylim=limits, aspect="equal", xlabel=r"$\psi_1$", ylabel=r"$\psi_2$")
         ax.locator_params(nbins=4)
         figure.legend(loc="outside right center")

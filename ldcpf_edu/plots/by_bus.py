@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ldcpf_edu.arguments import finite_array
 from ldcpf_edu.case.model import Case, require_case
+from ldcpf_edu.errors import CaseError
 from ldcpf_edu.plots import style
 from ldcpf_edu.plots.picture import Picture
 
@@ -15,6 +16,9 @@ from ldcpf_edu.plots.picture import Picture
 def by_bus(case: Case, series: Mapping[str, ArrayLike], ylabel: str, level: float = 0) -> Picture:
     """One kind of marker per entry of `series`, and a line across at `level`."""
     require_case(case)
+    if not hasattr(series, "items") or not len(series):  # A DataFrame serves too.
+        raise CaseError('series must give each set of values a name, as in {"AC": values}.')
+    (level,) = finite_array(level, "level", 1, "picture")
     looks = cycle([(style.BLACK, "+", 8), (style.BLUE, "o", 7), (style.GREY, "s", 7)])
     with style.chart(3.4) as (figure, ax):
         ax.axhline(level, color=style.GREY, lw=1)
@@ -24,5 +28,6 @@ def by_bus(case: Case, series: Mapping[str, ArrayLike], ylabel: str, level: floa
             ax.plot(case.bus_ids, y, marker, label=style.plain(label), **look)
         ax.set(xlabel=f"bus of {style.plain(case.name)}", ylabel=style.plain(ylabel))
         ax.grid(True)
-        figure.legend(loc="outside upper center", ncols=3)
-    return Picture(figure, f"{ylabel} at each bus of {case.name}: {', '.join(series)}.")
+        # Named outright, or Matplotlib would skip a label that begins with an underscore.
+        figure.legend(handles=ax.lines[1:], loc="outside upper center", ncols=3)
+    return Picture(figure, f"{ylabel} at each bus of {case.name}: {', '.join(map(str, series))}.")

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from numpy.typing import ArrayLike
 
+from ldcpf_edu.arguments import finite_array
 from ldcpf_edu.arrays import Floats
 from ldcpf_edu.case.model import SLACK, Case, require_case
 from ldcpf_edu.display import counted
@@ -101,9 +102,7 @@ def network(
     `arrows` shows each branch's direction, from its from bus to its to bus.
     """
     require_case(case)
-    points = layout(case) if positions is None else np.asarray(positions, dtype=float)
-    if points.shape != (case.n_bus, 2):
-        raise CaseError(f"positions needs shape ({case.n_bus}, 2), not {points.shape}.")
+    points = layout(case) if positions is None else _checked_points(positions, case.n_bus)
     for per, notes, size in ("bus", bus_notes, case.n_bus), ("branch", branch_notes, case.n_branch):
         if len(notes) not in (0, size):
             raise CaseError(f"{per}_notes needs one note per {per} ({size}), not {len(notes)}.")
@@ -120,9 +119,20 @@ def network(
         for note, (tail, centre, head) in zip(branch_notes, paths, strict=False):
             across = np.array([tail[1] - head[1], head[0] - tail[0]])
             outward = np.sign(across @ (centre - middle) + 1e-9 * across[1]) or 1
-            _write_beside(ax, note, centre, outward * across / np.hypot(*across), 9)
+            _write_beside(ax, note, centre, outward * across / (np.hypot(*across) or 1), 9)
     parts = counted(case.n_bus, "bus", "buses"), counted(case.n_branch, "branch", "branches")
     return Picture(figure, f"{case.name}: {parts[0]} and {parts[1]}. A square marks the slack.")
+
+
+def _checked_points(positions: ArrayLike, n_bus: int) -> Floats:
+    try:
+        points = np.asarray(positions, dtype=float)
+    except (TypeError, ValueError):
+        raise CaseError("positions must list an (x, y) for each bus, in their order.") from None
+    if points.shape != (n_bus, 2):
+        raise CaseError(f"positions needs shape ({n_bus}, 2), not {points.shape}.")
+    finite_array(np.abs(points).max(axis=1), "positions", n_bus, "bus")
+    return points
 
 
 def _write_beside(ax: Axes, note: str, point: Floats, direction: Floats, gap: float) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from ldcpf_edu.files.options import Options
 from ldcpf_edu.files.tables.numbers import Numbers
 from ldcpf_edu.files.tables.questions import Question, Unsettled
-from ldcpf_edu.files.tables.sheets import Rows
+from ldcpf_edu.files.tables.sheets import HEADER_ROWS, Rows, Sheet
 from ldcpf_edu.files.text import NO_BASE, quoted
 
 FIGURE = r"(?<![\d.,])(\d+(?:[.,]\d+)?)(?![.,]?\d)"
@@ -17,19 +17,15 @@ _BASE_IN_TITLE = re.compile(rf"{FIGURE}\W{{0,3}}([mk])va\b|([mk])va{_THEN_FIGURE
 _RIVAL_FIGURE = re.compile(rf"{_THEN_FIGURE}(?!\s*(?:kv|hz))")
 
 
-def base_power(
-    tables: list[Numbers], remarks: dict[str, Rows], options: Options, notes: list[str]
-) -> float:
+def base_power(tables: list[Numbers], unread: list[Sheet], options: Options) -> float:
     """From the option, a column base_mva, or a remark such as 'Base: 10 MVA'; else 100."""
     stated: dict[float, str] = {}
+    notes = tables[0].table.notes
     for numbers in tables:
         values = numbers.column("base_mva")
-        for row in np.flatnonzero(~np.isnan(values)):
-            if not values[row] > 1e-12:
-                numbers.table.refuse("base_mva", "the base must be positive", int(row))
-            stated.setdefault(float(values[row]), numbers.table.sheet.source)
-    if not stated:
-        stated = _bases_in_remarks(remarks, options, notes)
+        numbers.table.refuse_where(values <= 1e-12, "base_mva", "the base must be positive")
+        for base in values[~np.isnan(values)].tolist():
+            stated.setdefault(base, numbers.table.source)
     if options.base_mva:
         notes += [
             f"{source} states a base of {base:g} MVA; {options.base_mva:g} was used, as asked."
@@ -37,20 +33,24 @@ def base_power(
             if base != options.base_mva
         ]
         return options.base_mva
+    if not stated:
+        remarks = {each.table.source: each.table.title for each in tables}
+        for sheet in unread:
+            remarks[sheet.source] = [r for r in sheet.rows[:HEADER_ROWS] if "bas" in str(r).lower()]
+        stated = _bases_in_remarks(remarks)
+        notes += [f"The base of {b:g} MVA is from a remark in {at}." for b, at in stated.items()]
     if len(stated) > 1:
         readings = {base: f"in {at}" for base, at in list(stated.items())[:4]}
         raise Unsettled(Question("There are two base powers. Which holds?", "base_mva", readings))
     if not stated:
-        notes.append(NO_BASE.format(tables[0].table.sheet.source))
+        notes.append(NO_BASE.format(tables[0].table.source))
     return next(iter(stated), 100.0)
 
 
-def _bases_in_remarks(
-    remarks: dict[str, Rows], options: Options, notes: list[str]
-) -> dict[float, str]:
+def _bases_in_remarks(remarks: dict[str, Rows]) -> dict[float, str]:
     stated: dict[float, str] = {}
     for source, rows in remarks.items():
-        for text in (as_text([row]) for row in rows if not options.base_mva):
+        for text in (as_text([row]) for row in rows):
             for found in _BASE_IN_TITLE.finditer(text):
                 figure, prefix = found[1] or found[4], found[2] or found[3]
                 base = float(figure.replace(",", ".")) / (1000 if prefix == "k" else 1)
@@ -60,7 +60,6 @@ def _bases_in_remarks(
                     asked = f"{source} says {quoted(text, 60)}. Is that the base power?"
                     raise Unsettled(Question(asked, "base_mva", {100: "the usual", base: "MVA"}))
                 stated.setdefault(base, source)
-    notes += [f"The base of {base:g} MVA is from a remark in {at}." for base, at in stated.items()]
     return stated
 
 

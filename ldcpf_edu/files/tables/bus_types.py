@@ -1,25 +1,27 @@
 """Each bus's type: from words, from codes and their meanings, or from a list of buses."""
 
 import re
-from collections import Counter
 from dataclasses import dataclass
 from itertools import permutations
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ldcpf_edu.display import counted
 from ldcpf_edu.errors import CaseError
+from ldcpf_edu.files.matrices import ISOLATED, PQ, PV, SLACK
 from ldcpf_edu.files.options import Options
 from ldcpf_edu.files.tables.labels import Label, label, labels, type_word
-from ldcpf_edu.files.tables.layout import InputTable
+from ldcpf_edu.files.tables.layout import InputTable, Mask
 from ldcpf_edu.files.tables.questions import Question, Unsettled, likeliest_first
 from ldcpf_edu.files.text import option, quoted
 
-TYPE_CODES = {"pq": 1, "pv": 2, "slack": 3, "isolated": 4}
-Mask = NDArray[np.bool_]
+TYPE_CODES = {"pq": PQ, "pv": PV, "slack": SLACK, "isolated": ISOLATED}
+_KINDS = ("isolated", "slack", "pv", "pq")  # in the order that an answer lists them
 # The codes of slack, PV and PQ in common use. They only break a tie in the evidence.
-_CUSTOMS = ("123", "321", "120", "021", "012", "320", "210", "sgl", "sgd")
+_CUSTOMS = [
+    {*zip(("slack", "pv", "pq"), codes, strict=True)}
+    for codes in ("123", "321", "120", "021", "012", "320", "210", "sgl", "sgd")
+]
 _MARGIN = 2  # a reading that scores this much below the best is not one that the data allows
 
 
@@ -35,13 +37,14 @@ class Signs:
     injects_q: Mask  #: has reactive generation given
     called_slack: Mask  #: by a remark, a flag or its generator's type
 
+    @property
+    def is_source(self) -> Mask:
+        return self.has_unit | self.is_set
 
-def bus_types(table: InputTable, signs: Signs, options: Options, notes: list[str]) -> list[str]:
-    codes = (
-        [code if code != "" else "blank" for code in labels(table, "type")]
-        if "type" in table.columns
-        else []
-    )
+
+def bus_types(table: InputTable, signs: Signs, options: Options) -> list[str]:
+    given = labels(table, "type") if table.has("type") else []
+    codes = [code if code != "" else "blank" for code in given]
     meanings = _meanings(options.bus_types)
     types = [meanings.get(code) or type_word(code) for code in codes]
     if len(set(codes)) < 2 and not any(types):
@@ -61,7 +64,7 @@ def bus_types(table: InputTable, signs: Signs, options: Options, notes: list[str
     slacks = [code for code, kind in zip(codes, types, strict=True) if kind == "slack"]
     if len(slacks) > 1 and slacks[0] in meanings and len(set(codes)) < 6:
         likely = _question(table, codes, signs)
-        notes.append(
+        table.notes.append(
             f"bus_types makes {len(slacks)} buses slacks, and a connected network has one."
             + (f" Did you mean {option('bus_types', likely.likeliest)}?" if likely.evidence else "")
         )
@@ -82,80 +85,65 @@ def _meanings(given: str | None) -> dict[Label, str]:
 
 
 def _stray_word(table: InputTable, row: int, codes: list[Label], signs: Signs) -> Question:
-    code, place = codes[row], table.place(table.columns["type"], row)
+    code, place = codes[row], table.place_of("type", row)
     generates = signs.has_unit[[each == code for each in codes]].any()
     readings = {f"{kind}={code}": "" for kind in ("pq", "pv", "isolated")}
     evidence = "No such bus generates" if code == "blank" and not generates else ""
-    return Question(
-        f"{place}: {quoted(code)} is not slack, PV or PQ. Which is it?",
-        "bus_types",
-        readings,
-        evidence,
-    )
+    asked = f"{place}: {quoted(code)} is not slack, PV or PQ. Which is it?"
+    return Question(asked, "bus_types", readings, evidence)
 
 
 def _question(table: InputTable, codes: list[Label], signs: Signs) -> Question:
-    counts = Counter(codes)
-    rows = {code: np.array([each == code for each in codes]) for code in counts}
-    shown = {code: cell or code for code, cell in zip(codes, table.cells("type"), strict=True)}
-    source = signs.has_unit | signs.is_set
-
-    def fit(code: Label, kind: str) -> float:
-        at = rows[code]
-        if type_word(code):
-            return 9 if type_word(code) == kind else -9
-        if kind == "slack":  # its output is unknown, so it is often given as 0
-            once = 0 if counts[code] == 1 else -4
-            hints = 3 * signs.called_slack[at].any() + at[0] + 0.5 * source[at].mean()
-            return float(
-                once + hints - 0.6 * signs.generates[at].mean() - 0.3 * signs.draws[at].mean()
-            )
-        if kind == "isolated":
-            return 0 if code == 4 else -5
-        sourced = signs.has_unit[at].mean() + 0.5 * signs.is_set[at].mean() - 0.5
-        return float(sourced if kind == "pv" else counts[code] / len(codes) - sourced)
-
-    def score(kinds: tuple[str, ...]) -> float:
-        pairs = list(zip(counts, kinds, strict=True))
-        customs = (dict(zip(custom, ("slack", "pv", "pq"), strict=True)) for custom in _CUSTOMS)
-        usual = any(
-            all(custom.get(str(code)) == kind for code, kind in pairs) for custom in customs
-        )
-        return sum(fit(*pair) for pair in pairs) + 0.7 * usual
-
-    spare = ["isolated", "pq", "pv"] if len(counts) > 3 else []
-    orders = {*permutations(["slack", "pv", "pq", *spare], len(counts))}
+    """Ranks every way to give the codes their kinds."""
+    rows = {code: np.array([each == code for each in codes]) for code in dict.fromkeys(codes)}
+    cells = zip(codes, table.cells("type"), strict=True)
+    shown = {code: code if isinstance(code, int) else cell or code for code, cell in cells}
     # A bus that only draws power, while others have generators, is no slack by being alone.
-    may_be_slack = source | signs.called_slack | ~signs.draws | (not signs.has_unit.any())
-    has_slack = len(counts) > 2 or any(
-        may_be_slack[at].all() for at in rows.values() if at.sum() == 1
-    )
-    ranked = sorted(o for o in orders if ("slack" in o) == has_slack)
-    ranked.sort(key=score, reverse=True)
+    may_be_slack = signs.is_source | signs.called_slack | ~signs.draws | (not signs.has_unit.any())
+    lone = [code for code, at in rows.items() if at.sum() == 1]
+    slacks = [code for code in lone if len(rows) > 2 or may_be_slack[rows[code]].all()]
+    has_slack = len(rows) > 2 or bool(slacks)
 
-    def written(kinds: tuple[str, ...]) -> str:
-        pairs = sorted(zip(kinds, counts, strict=True), key=lambda pair: -TYPE_CODES[pair[0]] % 4)
-        return ",".join(f"{k}={c if isinstance(c, int) else shown[c]}" for k, c in pairs)
+    def score(order: tuple[str, ...]) -> float:
+        pairs = list(zip(rows, order, strict=True))
+        usual = any(all((kind, str(code)) in custom for code, kind in pairs) for custom in _CUSTOMS)
+        return sum(_fit(code, kind, rows[code], signs) for code, kind in pairs) + 0.7 * usual
 
-    best = dict(zip(ranked[0], counts, strict=True))
-    slack, evidence = best.get("slack", ""), ""
-    is_plain = not has_slack or (
-        counts[slack] == 1 and (len(counts) > 2 or may_be_slack[rows[slack]].all())
-    )
-    if is_plain and (len(ranked) == 1 or score(ranked[0]) > score(ranked[1])):
-        name = {kind: code if isinstance(code, int) else shown[code] for kind, code in best.items()}
+    def written(order: tuple[str, ...]) -> str:
+        pairs = sorted(zip(order, rows, strict=True), key=lambda pair: _KINDS.index(pair[0]))
+        return ",".join(f"{kind}={shown[code]}" for kind, code in pairs)
+
+    spare = ["isolated", "pq", "pv"] if len(rows) > 3 else []
+    orders = sorted({*permutations(["slack", "pv", "pq", *spare], len(rows))})
+    scores = {order: score(order) for order in orders if ("slack" in order) == has_slack}
+    ranked = sorted(scores, key=scores.__getitem__, reverse=True)
+    best, top = dict(zip(ranked[0], rows, strict=True)), scores[ranked[0]]
+    evidence = ""
+    if (not has_slack or best["slack"] in slacks) and all(scores[o] < top for o in ranked[1:]):
         evidence = "No code singles out a bus that could be the slack"
         if has_slack:
-            at = signs.ids[int(rows[slack].argmax())]
-            evidence = f"Code {name['slack']} occurs once, at bus {at}, so it is probably the slack"
-        for kind in (kind for kind in ("pv", "pq") if kind in best):
-            units, of = signs.has_unit[rows[best[kind]]].sum(), counts[best[kind]]
-            evidence += (
-                f". Code {name[kind]} has generation at {units} of {counted(of, 'bus', 'buses')}"
-            )
-    readings = {written(k): "" for k in ranked[:4] if score(k) > score(ranked[0]) - _MARGIN}
-    asked = f"{table.place(table.columns['type'])}: what do the codes mean? Books differ."
+            name, bus = shown[best["slack"]], signs.ids[int(rows[best["slack"]].argmax())]
+            evidence = f"Code {name} occurs once, at bus {bus}, so it is probably the slack"
+        for code in (best[kind] for kind in ("pv", "pq") if kind in best):
+            units, of = signs.has_unit[rows[code]].sum(), counted(rows[code].sum(), "bus", "buses")
+            evidence += f". Code {shown[code]} has generation at {units} of {of}"
+    readings = {written(order): "" for order in ranked[:4] if scores[order] > top - _MARGIN}
+    asked = f"{table.place_of('type')}: what do the codes mean? Books differ."
     return Question(asked, "bus_types", readings, evidence)
+
+
+def _fit(code: Label, kind: str, at: Mask, signs: Signs) -> float:
+    """How well the buses `at`, which have this code, suit a kind."""
+    if type_word(code):
+        return 9 if type_word(code) == kind else -9
+    if kind == "slack":  # its output is unknown, so it is often given as 0
+        once = 0 if at.sum() == 1 else -4
+        hints = 3 * signs.called_slack[at].any() + at[0] + 0.5 * signs.is_source[at].mean()
+        return float(once + hints - 0.6 * signs.generates[at].mean() - 0.3 * signs.draws[at].mean())
+    if kind == "isolated":
+        return 0 if code == ISOLATED else -5
+    sourced = signs.has_unit[at].mean() + 0.5 * signs.is_set[at].mean() - 0.5
+    return float(sourced if kind == "pv" else at.mean() - sourced)
 
 
 def _listed(table: InputTable, signs: Signs, options: Options, typed: list[str]) -> list[str]:
@@ -165,7 +153,7 @@ def _listed(table: InputTable, signs: Signs, options: Options, typed: list[str])
     def rows(name: str) -> list[int]:
         buses = [label(each.strip()) for each in getattr(options, name).split(",")]
         for stray in (bus for bus in buses if bus not in row_of):
-            raise CaseError(f"{name}: {quoted(stray)} is not a bus of {table.sheet.source}.")
+            raise CaseError(f"{name}: {quoted(stray)} is not a bus of {table.source}.")
         return [row_of[bus] for bus in buses]
 
     types = np.array([kind or "pq" for kind in typed] or ["pq"] * len(row_of), dtype=object)
@@ -177,7 +165,7 @@ def _listed(table: InputTable, signs: Signs, options: Options, typed: list[str])
     if units.size and not options.pv_buses and not (typed and all(typed)):
         names = ", ".join(str(signs.ids[row]) for row in units[:9]) + ", ..." * (units.size > 9)
         readings = {"generators": f"those that generate: {names}", "none": "they only inject"}
-        asked = f"{table.sheet.source} gives no types. Which buses hold their voltage (PV)?"
+        asked = f"{table.source} gives no types. Which buses hold their voltage (PV)?"
         evidence = "A generator usually does"
         if (signs.injects_q & ~signs.is_set)[units].all() and signs.is_set.any():
             readings = likeliest_first("none", readings)
@@ -206,5 +194,5 @@ def _which_slack(table: InputTable, signs: Signs) -> Question:
     why, rows = next(((why, at) for why, at in clues.items() if at.any()), ("", first))
     best = signs.ids[int(rows.argmax())]
     others = {signs.ids[row]: "" for row in np.flatnonzero(signs.has_unit | idle)[:6]}
-    asked = f"{table.sheet.source} has no slack bus. Which is it?"
+    asked = f"{table.source} has no slack bus. Which is it?"
     return Question(asked, "slack_bus", likeliest_first(best, others), why and f"Bus {best} {why}")

@@ -4,22 +4,14 @@ import re
 from collections import Counter
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ldcpf_edu.arrays import Floats
 from ldcpf_edu.files.tables.headers import IGNORE, units_of
 from ldcpf_edu.files.tables.labels import label, type_word
-from ldcpf_edu.files.tables.layout import InputTable
+from ldcpf_edu.files.tables.layout import InputTable, Mask
 from ldcpf_edu.files.tables.numbers import BLANKS, roughly
 
 Clue = tuple[str, str]  #: a quantity, and the evidence for it
-#: What a bare name means in a table of one kind of equipment.
-IN_ROLE = {
-    "generator": {"p": "pg", "q": "qg", "vm": "vset", "generation": "pg", "base_mva": IGNORE},
-    "load": {"p": "pd", "q": "qd", "load": "pd"},
-    "shunt": {"shunt": "bs"},
-    "equipment": {"vm": "vset"},
-}
 POWERS = {"pd", "pg", "pnet", "p_by_type", "p", "load", "generation"}
 _P, _Q = r"(?=p\w?\b|.*\b(?:p\b|activ|real|pow|pot))", r"(?=q|.*(?:\bq\b|reac|reat))"
 _LOAD, _GEN = r".*(?:load|dem|cons|carga|\b[pq] ?[dlc]\b)", r".*(?:gen|gain|prod|\b[pq] ?g)"
@@ -109,10 +101,10 @@ class Clues:
                 self._lacks("pg", "pnet", "p_by_type", "p") and "pg" not in self.table.elsewhere
             )
         # Shunts and phase shifters are few, so their columns are mostly 0.
-        is_sparse = self.table.role == self.table.kind and (values == 0).mean() >= 0.5
+        is_sparse = not self.table.is_equipment and (values == 0).mean() >= 0.5
         return self.holds_figures(at) and bool(wanted or is_sparse)
 
-    def load_rows(self) -> NDArray[np.bool_]:
+    def load_rows(self) -> Mask:
         """The rows that look like PQ buses, before the types are settled."""
         vm = self.values(self.column("vm"))
         flat = (vm == 0) | (vm == 1)
@@ -125,7 +117,15 @@ class Clues:
                 return np.array([code == common for code in codes])
         return flat if flat.any() else ~flat
 
-    def bare_power(self, at: int, letter: str) -> Clue:
+    def about(self, at: int) -> Clue:
+        quantity, evidence = self.found.get(at, (self.table.headers[at].quantity, ""))
+        if (quantity := self.table.in_role(quantity)) not in ("p", "q"):
+            return quantity, evidence
+        if self.table.role == "shunt":
+            return "gs" if quantity == "p" else "bs", ""
+        return self._bare_power(at, quantity)
+
+    def _bare_power(self, at: int, letter: str) -> Clue:
         """What a column called only P or Q holds."""
         given = {*self.table.columns, *self.table.elsewhere}
         load, generation = (bool({letter + role, "p" + role} & given) for role in "dg")
@@ -137,10 +137,8 @@ class Clues:
         if load:
             return IGNORE, ""
         # Q goes the way of P.
-        values, loads = (
-            self.values(at if self.column("p") is None else self.column("p")),
-            self.load_rows(),
-        )
+        active = self.column("p")
+        values, loads = self.values(at if active is None else active), self.load_rows()
         balance = np.sign(values[loads]).sum() or np.sign(values[loads].sum() or values.sum())
         if balance < 0:
             return f"{letter}net", "The power is negative at the load buses, as an injection is"
@@ -150,7 +148,7 @@ class Clues:
 
     def _lacks(self, *quantities: str) -> bool:
         alike = {*quantities}.union(*(same for same in _SAME if same & {*quantities} - {"z"}))
-        alike |= {IN_ROLE.get(self.table.role, {}).get(quantity, quantity) for quantity in alike}
+        alike |= {self.table.in_role(quantity) for quantity in alike}
         return all(self.column(quantity) is None for quantity in alike)
 
     def _take(self, at: int | None, quantity: str, evidence: str) -> None:
@@ -161,9 +159,8 @@ class Clues:
     def _fits(self, at: int, quantity: str) -> bool:
         cells, values = self.table.cells_at(at), self.values(at)
         unit, given = self.table.headers[at].unit, values[values != 0]
-        if unit and unit not in units_of(
-            self.table.kind, {"p": "pd", "q": "qd"}.get(quantity, quantity)
-        ):
+        units = units_of(self.table.kind, {"p": "pd", "q": "qd"}.get(quantity, quantity))
+        if unit and unit not in units:
             return False
         if quantity in ("bus", "from", "to"):
             distinct = quantity != "bus" or self.table.role != "bus" or len({*cells}) == len(cells)
@@ -181,6 +178,9 @@ class Clues:
 
     def _first(self, quantity: str) -> int | None:
         return next((at for at in self.left if self._fits(at, quantity)), None)
+
+    def _numeric(self) -> list[int]:
+        return [at for at in self.left if self._numbers[at] is not None]
 
     def _by_name(self, at: int) -> None:
         header = self.table.headers[at]
@@ -215,7 +215,7 @@ class Clues:
                 self.suspects[at] = "tap ratio"
         if "shunt" in header.stem and self.values(at).any():
             self.suspects[at] = "shunt's power"
-        is_factor = header.stem.startswith("scal") and self.table.role != self.table.kind
+        is_factor = header.stem.startswith("scal") and self.table.is_equipment
         if is_factor and (self.values(at) != 1).any():
             self.suspects[at] = "powers"
 
@@ -239,26 +239,23 @@ class Clues:
         numberless = self._lacks("bus") and (is_index or self._lacks("name"))
         if numberless and self.left[:1] == [0] and self._fits(0, "bus"):
             self._take(0, "bus", "The first column names the buses")
-        # If no table has a power, the headers are of no help.
-        unnamed = self._lacks(*POWERS) and not (
-            self.table.has_header and self.table.elsewhere & POWERS
-        )
         if self._lacks("type") and self.table.role == "bus":
             worded = (at for at in self.left if "slack" in map(type_word, self.table.cells_at(at)))
             coded = self._first("type")
             self._take(next(worded, coded), "type", "One column has a few codes, one just once")
-        if not unnamed:
+        # Only if no table has a power are the headers of no help.
+        if not self._lacks(*POWERS) or (self.table.has_header and self.table.elsewhere & POWERS):
             return
         if self._lacks("vm"):
             # A load near 1 p.u. fits too, so take the column with the fewest zeros.
             near_one = [at for at in self.left if self._fits(at, "vm") and self.values(at)[0]]
             at = max(near_one, key=lambda at: np.count_nonzero(self.values(at)), default=None)
             self._take(at, "vm", "Values near 1 are voltages")
-            numeric = [at for at in self.left if self._numbers[at] is not None]
+            numeric = self._numeric()
             after = at + 1 if at is not None and self._lacks("va") else None
             if after in numeric and (len(numeric) % 2 or not self.values(after).any()):
                 self._take(after, "va", "The angle follows the voltage")
-        self._powers_by_values([at for at in self.left if self._numbers[at] is not None])
+        self._powers_by_values(self._numeric())
 
     def _powers_by_values(self, numeric: list[int]) -> None:
         if len(numeric) < 4 or self.table.role != "bus":
@@ -291,7 +288,7 @@ class Clues:
                 self._take(numeric[6], "bs", "A last column after those is usually a capacitor")
 
     def _branch_by_values(self) -> None:
-        if self._lacks("ends") and not (self.column("label") is not None and not self._lacks("x")):
+        if self._lacks("ends") and (self._lacks("label") or self._lacks("x")):
             ends = [at for at in self.left[:3] if self._fits(at, "from")]
             counting = bool(ends) and (np.diff(self.values(ends[0])) == 1).all()
             if len(ends) == 3 and counting and self.values(ends[2]).any():
@@ -304,7 +301,7 @@ class Clues:
             if self._lacks("tap"):
                 self._take(next(off_one, None), "tap", "Its values are 1 or near 1, as taps are")
             return
-        numeric = [at for at in self.left if self._numbers[at] is not None]
+        numeric = self._numeric()
         series = ["r", "x"] if len(numeric) > 1 and self._lacks("r") else ["x"]
         for at, quantity in zip(numeric, series, strict=False):
             self._take(at, quantity, "The series impedance follows the buses, R before X")

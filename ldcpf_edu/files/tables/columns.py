@@ -8,55 +8,61 @@ from dataclasses import replace
 import numpy as np
 
 from ldcpf_edu.errors import CaseError
-from ldcpf_edu.files.tables.clues import IN_ROLE, POWERS, Clue, Clues
-from ldcpf_edu.files.tables.headers import IGNORE, QUANTITIES, meaning, squeezed, units_of
+from ldcpf_edu.files.tables.clues import POWERS, Clues
+from ldcpf_edu.files.tables.headers import (
+    BY_UNIT,
+    IGNORE,
+    QUANTITIES,
+    Header,
+    meaning,
+    squeezed,
+    units_of,
+)
 from ldcpf_edu.files.tables.layout import InputTable, split_ends
-from ldcpf_edu.files.tables.numbers import BLANKS, complex_parts, roughly
+from ldcpf_edu.files.tables.numbers import complex_parts, roughly
 from ldcpf_edu.files.tables.questions import UNUSED, Question, Unsettled
 from ldcpf_edu.files.tables.sheets import Cell
 
-_ACTIVE_OR_REACTIVE = {"load": ["pd", "qd"], "generation": ["pg", "qg"], "shunt": ["bs", "gs"]}
 _POWER_UNITS = ("mw", "kw", "mvar", "kvar", "pu")
 _USUAL = {"bus": ["pd", "qd", "pg", "qg", "bs"], "branch": ["b_total", "b_half", "tap", "shift"]}
 _OPTIONAL = ("qmin", "qmax", "length")  # an odd one of these is left out, and stops nothing
 
 
-def settle_columns(table: InputTable, notes: list[str], thorough: bool) -> None:
+def settle_columns(table: InputTable, thorough: bool) -> None:
     """Fill `table.columns`. If `thorough`, ask about what would else be left out with a note."""
     if not table.rows:
         return
     questions = list(_assign(table))
-    _drop_derived(table, notes)
+    _drop_derived(table)
     unknown = [
         at
         for at, header in enumerate(table.headers)
         if not header.quantity and any(cell != "" for cell in table.cells_at(at))
     ]
     open_ones = [at for at in unknown if not _is_not_needed(table, at)]
-    if open_ones or table.columns.keys() & {"p", "q"}:
+    if open_ones or table.has("p", "q"):
         clues = Clues(table, open_ones)
         is_blank = not (table.has_header or table.columns)
-        if is_blank and len(unknown) > 1 and table.role == table.kind:
+        if is_blank and len(unknown) > 1 and not table.is_equipment:
             raise Unsettled(_all_columns(table, clues))
         questions += _unknown(table, clues, open_ones, thorough)
     if questions := questions or list(_unclear(table)):
         raise Unsettled(*questions)
 
     if table.kind == "branch" and not table.columns.keys() >= {"from", "to"}:
-        if not table.columns.keys() & {"ends", "label"}:
+        if not table.has("ends", "label"):
             raise missing(table, "from", "to")
         split_ends(table)
-    elif "label" in table.columns:
+    elif table.has("label"):
         unknown.append(table.columns["label"])
     if unknown:
-        names = ", ".join(map(table.called, unknown))
-        notes.append(f"{table.sheet.source}: these columns were ignored: {names}.")
+        table.note(f"these columns were ignored: {', '.join(map(table.called, unknown))}.")
 
 
 def missing(table: InputTable, *headers: str) -> CaseError:
     seen = ", ".join(map(table.called, range(len(table.headers))[:12]))
     return CaseError(
-        f"{table.sheet.source} is no {table.role} table: it needs"
+        f"{table.source} is no {table.role} table: it needs"
         f" {' and '.join(map(repr, headers))}, and has {seen}. Add or rename a column, or say"
         " what one is with the option columns."
     )
@@ -70,20 +76,7 @@ def _is_not_needed(table: InputTable, at: int) -> bool:
 
 def _assign(table: InputTable) -> Iterator[Question]:
     """Give each quantity to the header that names it most surely."""
-    headers, further = table.headers, table.role != table.kind
-    for at, header in enumerate(headers):
-        quantity = IN_ROLE.get(table.role, {}).get(header.quantity, header.quantity)
-        # In a table of equipment, 'ID' is the unit's own number, and 'type' is its make.
-        if further and header.rank < 2 and squeezed(header.text) in ("no", "nr", "id", "number"):
-            header = replace(header, rank=0)
-        # 'Generator' or 'Load ID' may head the equipment's own names, and no power.
-        is_bare = header.quantity in _ACTIVE_OR_REACTIVE and not header.unit and header.rank < 2
-        if further and is_bare and (header.rank == 0 or _are_labels(table.cells_at(at))):
-            quantity = IGNORE
-        fits = header.unit in ("", *units_of(table.kind, quantity))
-        if header.rank < 2 and (quantity in _OPTIONAL and not fits):
-            quantity = IGNORE
-        headers[at] = replace(header, quantity=quantity)
+    headers = table.headers = [_in_context(table, at) for at in range(len(table.headers))]
     for at in sorted(range(len(headers)), key=lambda at: -headers[at].rank):
         header = headers[at]
         if header.quantity in ("", IGNORE):
@@ -99,6 +92,23 @@ def _assign(table: InputTable) -> Iterator[Question]:
             table.refuse(header.quantity, f"column {table.called(at)} was given the same meaning")
         else:
             yield _second_of_two(table, first, at)
+
+
+def _in_context(table: InputTable, at: int) -> Header:
+    """What a header means in this kind of table, unless an option gave its meaning."""
+    header = table.headers[at]
+    quantity, rank = table.in_role(header.quantity), header.rank
+    if rank < 2 and table.is_equipment:
+        if squeezed(header.text) in ("no", "nr", "id", "number"):  # the unit's own, not its bus's
+            rank = 0
+        # 'Generator' or 'Load ID' may head the equipment's own names, and no power.
+        is_bare = header.quantity in BY_UNIT and not header.unit
+        if is_bare and (rank == 0 or _are_labels(table.cells_at(at))):
+            quantity = IGNORE
+    fits = header.unit in ("", *units_of(table.kind, quantity))
+    if rank < 2 and quantity in _OPTIONAL and not fits:
+        quantity = IGNORE
+    return replace(header, quantity=quantity, rank=rank)
 
 
 def _are_labels(cells: list[Cell]) -> bool:
@@ -126,63 +136,46 @@ def _could_be(table: InputTable, at: int) -> list[str]:
     return [q for q, (_, units) in known if unit in units and q not in table.columns][:4]
 
 
-def _drop_derived(table: InputTable, notes: list[str]) -> None:
+def _drop_derived(table: InputTable) -> None:
     """Leave out a column that only repeats what others give, such as Y = 1 / (R + jX)."""
 
     def values(quantity: str) -> np.ndarray:
-        cells: list[Cell] = (
-            table.cells(quantity) if quantity in table.columns else ["" for _ in table.rows]
-        )
+        if not table.has(quantity):
+            return np.zeros(len(table.rows))
+        cells = table.cells(quantity)
         if (numbers := roughly(cells)) is not None:
             return np.nan_to_num(numbers)
         pairs = [roughly(list(complex_parts(cell) or ("", ""))) for cell in cells]
         return np.array([np.nan if pair is None else complex(*pair) for pair in pairs])
 
     derived: dict[str, list[np.ndarray]] = {}
-    if "x" in table.columns and table.columns.keys() & {"g", "b"}:
-        y = 1 / (values("r") + 1j * values("x"))
-        derived = {
-            "g": [y.real],
-            "b": [y, y.imag, -y.imag, abs(y), 1 / values("x"), -1 / values("x")],
-        }
+    if table.has("x") and table.has("g", "b"):
+        x = values("x")
+        y = 1 / (values("r") + 1j * x)
+        derived = {"g": [y.real], "b": [y, y.imag, -y.imag, abs(y), 1 / x, -1 / x]}
     for letter in "pq":
-        if table.columns.keys() >= {f"{letter}g", f"{letter}d"}:
-            for net in table.columns.keys() & {letter, f"{letter}net"}:
-                derived[net] = [values(f"{letter}g") - values(f"{letter}d")]
+        if table.has(f"{letter}g") and table.has(f"{letter}d"):
+            derived[letter] = derived[f"{letter}net"] = [
+                values(f"{letter}g") - values(f"{letter}d")
+            ]
     for quantity in [q for q in derived if q in table.columns and table.header(q).rank < 2]:
         own = values(quantity)
         if own.any() and any(np.allclose(own, v, rtol=0.01, atol=0) for v in derived[quantity]):
             at = table.columns.pop(quantity)
             table.headers[at] = replace(table.headers[at], quantity=IGNORE)
-            notes.append(
-                f"{table.sheet.source}: {table.called(at)} follows from the other columns, so it"
-                " was ignored."
-            )
+            table.note(f"{table.called(at)} follows from the other columns, so it was ignored.")
 
 
 def _is_zero(table: InputTable, at: int) -> bool:
-    cells = table.cells_at(at)
-    numbers = roughly(cells)
-    return {*cells} <= {*BLANKS} or (numbers is not None and not np.nan_to_num(numbers).any())
-
-
-def _clue(table: InputTable, clues: Clues, at: int) -> Clue:
-    quantity, evidence = clues.found.get(at, (table.headers[at].quantity, ""))
-    quantity = IN_ROLE.get(table.role, {}).get(quantity, quantity)
-    if quantity in ("p", "q"):
-        return (
-            (quantity.replace("q", "b").replace("p", "g") + "s", "")
-            if table.role == "shunt"
-            else clues.bare_power(at, quantity)
-        )
-    return quantity, evidence
+    numbers = roughly(table.cells_at(at))
+    return numbers is not None and not np.nan_to_num(numbers).any()
 
 
 def _all_columns(table: InputTable, clues: Clues) -> Question:
-    found = [_clue(table, clues, at) for at in range(len(table.headers))]
+    found = [clues.about(at) for at in range(len(table.headers))]
     listed = ",".join(quantity or IGNORE for quantity, _ in found)
     evidence = ". ".join(dict.fromkeys(why for _, why in found if why))
-    asked = f"{table.sheet.source} has no header row. What are its {len(found)} columns?"
+    asked = f"{table.source} has no header row. What are its {len(found)} columns?"
     if strays := [str(at + 1) for at in clues.left if not _is_zero(table, at)]:
         asked, evidence = f"{asked} There is no clue to column {', '.join(strays[:9])}.", ""
         listed = ",".join(quantity or "..." for quantity, _ in found)
@@ -197,7 +190,7 @@ def _unknown(
     lacks_load = not given & (POWERS - {"pg", "generation"})
     lacks_load |= thorough and not given & {"qd", "qnet", "q", "q_by_type", "pf_lagging"}
     bare = [table.columns[letter] for letter in "pq" if letter in table.columns]
-    found = {at: _clue(table, clues, at) for at in sorted([*unknown, *bare])}
+    found = {at: clues.about(at) for at in sorted([*unknown, *bare])}
     claims = Counter(quantity for quantity, _ in found.values() if quantity != IGNORE)
     for at, (quantity, evidence) in found.items():
         header, evidence = table.headers[at], evidence * (claims[quantity] < 2)
@@ -232,19 +225,17 @@ def _unclear(table: InputTable) -> Iterator[Question]:
     """Columns whose quantity is known, but not well enough to use."""
     for quantity, at in table.columns.items():
         unit, units = table.headers[at].unit, units_of(table.kind, quantity)
-        is_plain = unit in ("", *units) and quantity not in (*_ACTIVE_OR_REACTIVE, "pnet", "qnet")
+        is_plain = unit in ("", *units) and quantity not in (*BY_UNIT, "pnet", "qnet")
         if is_plain or _is_zero(table, at):
             continue
         if unit in ("mva", "kva") and quantity in ("load", "generation", "pd", "pg", "qd", "qg"):
             table.refuse(quantity, "this is apparent power. Give P in MW and Q in Mvar")
-        if quantity in _ACTIVE_OR_REACTIVE:
-            either = sorted(_ACTIVE_OR_REACTIVE[quantity], key=table.columns.__contains__)
+        if quantity in BY_UNIT:
+            either = sorted(BY_UNIT[quantity], key=table.columns.__contains__)
             meanings = [table.meaning_as(at, each) for each in either]
             evidence = "The table has no other column for it" * (either[0] not in table.columns)
             yield table.question(at, "is this active or reactive power?", meanings, evidence)
-        elif quantity in ("pnet", "qnet") and table.columns.keys() & {
-            quantity[0] + r for r in "dg"
-        }:
+        elif quantity in ("pnet", "qnet") and table.has(f"{quantity[0]}d", f"{quantity[0]}g"):
             text = "a net injection beside a load or a generation may count it twice. What is it?"
             yield table.question(at, text, [IGNORE, table.meaning_as(at, f"{quantity[0]}g")])
         elif unit and unit not in units and quantity in QUANTITIES[table.kind]:

@@ -157,7 +157,8 @@ _UNIT_SPELLINGS |= {
     for unit, length in product(("ohm", "us", "nf"), ("km", "mi"))
 }
 UNITS = {word: unit for unit, words in _UNIT_SPELLINGS.items() for word in words.split()}
-_BY_UNIT = {"load": ("pd", "qd"), "generation": ("pg", "qg"), "shunt": ("gs", "bs")}
+#: Names that only a unit makes active or reactive, the likelier first.
+BY_UNIT = {"load": ("pd", "qd"), "generation": ("pg", "qg"), "shunt": ("bs", "gs")}
 # Words that add nothing to a quantity: 'V_init', 'From bus ID'.
 _FILLERS = {"id", "no", "number", "index", "idx", "init", "initial", "value", "specified", "set"}
 _LIMIT = re.compile(r"(?i)(min|max)(?:imum)?")
@@ -194,6 +195,7 @@ def words(text: str) -> list[str]:
     return re.findall(r"\d+|[^\W\d_]+|[/+%°¡]", text)
 
 
+@lru_cache(maxsize=4096)
 def squeezed(text: str) -> str:
     return "".join(words(text))
 
@@ -228,8 +230,9 @@ def parse_header(text: str, kind: str) -> Header:
     bracketed = re.fullmatch(r"(.+?)\s*[(\[](.+)[)\]]", spelt.strip())
     if bracketed and (quantity := known.get(squeezed(bracketed[1]))):
         said_twice = known.get(squeezed(bracketed[2])) == quantity
-        unitless = quantity in QUANTITIES[kind] and not units_of(kind, quantity)
-        return Header(text, quantity, "" if said_twice or unitless else bracketed[2])
+        return Header(
+            text, quantity, "" if said_twice or _is_unitless(kind, quantity) else bracketed[2]
+        )
     if quantity := known.get("".join(word for word in stem if word not in _FILLERS)):
         return _with_unit(Header(text, quantity, unit, rank=0), kind)
     return Header(text, "", unit)
@@ -245,18 +248,21 @@ def _without_unit(parts: list[str], known: dict[str, str]) -> tuple[list[str], s
             return parts[at:], UNITS[spelling]
     # With no break before the unit, as in 'PDMW', all the rest must be a known name.
     whole = "".join(parts)
-    for spelling, unit in UNITS.items():
-        rests = whole.removesuffix(spelling), whole.removeprefix(spelling)
-        if unit not in ("m", "mi", "ft") and (rests[0] in known or known.get(rests[1]) in _BY_UNIT):
+    for spelling in (each for each in UNITS if each in whole):
+        unit, rests = UNITS[spelling], (whole.removesuffix(spelling), whole.removeprefix(spelling))
+        if unit not in ("m", "mi", "ft") and (rests[0] in known or known.get(rests[1]) in BY_UNIT):
             return [min(rests, key=len)], unit
     return parts, ""
 
 
 def _with_unit(header: Header, kind: str) -> Header:
     quantity, unit = header.quantity, header.unit
-    if quantity in _BY_UNIT and unit in ("mw", "kw", "mvar", "kvar"):
-        return replace(header, quantity=_BY_UNIT[quantity]["var" in unit])
-    is_label = quantity == "label" or (
-        quantity in QUANTITIES[kind] and not units_of(kind, quantity)
-    )
+    if quantity in BY_UNIT and unit in ("mw", "kw", "mvar", "kvar"):
+        fitting = next(each for each in BY_UNIT[quantity] if unit in units_of(kind, each))
+        return replace(header, quantity=fitting)
+    is_label = quantity == "label" or _is_unitless(kind, quantity)
     return replace(header, quantity="") if unit and is_label else header  # 'Bus kV' is no bus
+
+
+def _is_unitless(kind: str, quantity: str) -> bool:
+    return quantity in QUANTITIES[kind] and not units_of(kind, quantity)

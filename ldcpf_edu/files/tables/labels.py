@@ -42,7 +42,7 @@ def labels(table: InputTable, quantity: str) -> list[Label]:
 
 
 def in_service(table: InputTable) -> np.ndarray:
-    if "status" not in table.columns:
+    if not table.has("status"):
         return np.ones(len(table.rows), dtype=bool)
     states = []
     for row, cell in enumerate(labels(table, "status")):

@@ -6,6 +6,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import NoReturn
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ldcpf_edu.errors import CaseError
 from ldcpf_edu.files.tables.headers import (
     IGNORE,
@@ -21,9 +24,17 @@ from ldcpf_edu.files.tables.questions import Question
 from ldcpf_edu.files.tables.sheets import HEADER_ROWS, Cell, Rows, Sheet
 from ldcpf_edu.files.text import quoted
 
+Mask = NDArray[np.bool_]
 _NUMBER = re.compile(r"[-+]?[0-9.,]+(?:[eE][-+]?[0-9]+)?")
 _ENDS = re.compile(r"\(?(.+?)\s*(?:->|[-–—→]|\bto\b)\s*(.+?)\)?")
 _WIDEST = 200  # columns of a header that are looked at
+#: What a bare name means in a table of one kind of equipment.
+_IN_ROLE = {
+    "generator": {"p": "pg", "q": "qg", "vm": "vset", "generation": "pg", "base_mva": IGNORE},
+    "load": {"p": "pd", "q": "qd", "load": "pd"},
+    "shunt": {"shunt": "bs"},
+    "equipment": {"vm": "vset"},
+}
 
 
 @dataclass
@@ -41,12 +52,15 @@ class Heading:
 
 @dataclass
 class InputTable:
+    """A sheet's rows under their headers. It words the notes, refusals and questions about them."""
+
     sheet: Sheet
     role: str  #: bus, branch, or for a further table generator, load, shunt or equipment
     headers: list[Header]
     header_row: int
     rows: Rows
     title: Rows
+    notes: list[str]  #: one list for all the tables of a reading
     width: int = 0  #: how many of the columns are the sheet's own
     columns: dict[str, int] = field(default_factory=dict)  #: quantity -> position
     shared: set[str] = field(default_factory=set)  #: the headers that other tables have too
@@ -57,8 +71,26 @@ class InputTable:
         return kind_of(self.role)
 
     @property
+    def source(self) -> str:
+        return self.sheet.source
+
+    @property
+    def is_equipment(self) -> bool:
+        return self.role != self.kind
+
+    @property
     def has_header(self) -> bool:
         return any(header.text for header in self.headers)
+
+    def in_role(self, quantity: str) -> str:
+        return _IN_ROLE.get(self.role, {}).get(quantity, quantity)
+
+    def has(self, *quantities: str) -> bool:
+        """Whether a column gives any of these."""
+        return any(quantity in self.columns for quantity in quantities)
+
+    def unit(self, quantity: str) -> str:
+        return self.header(quantity).unit if self.has(quantity) else ""
 
     def header(self, quantity: str) -> Header:
         return self.headers[self.columns[quantity]]
@@ -85,9 +117,19 @@ class InputTable:
         number = self.header_row if row is None else self.rows[row][0]
         return f"{self.sheet.place(number, column)}, column {self.called(column)}"
 
+    def place_of(self, quantity: str, row: int | None = None) -> str:
+        return self.place(self.columns[quantity], row)
+
+    def note(self, text: str) -> None:
+        self.notes.append(f"{self.source}: {text}")
+
     def refuse(self, quantity: str, cause: str, row: int | None = None) -> NoReturn:
         """Raise for one cell, or without `row` for the whole column."""
-        raise CaseError(f"{self.place(self.columns[quantity], row)}: {cause}.")
+        raise CaseError(f"{self.place_of(quantity, row)}: {cause}.")
+
+    def refuse_where(self, faulty: Mask, quantity: str, cause: str) -> None:
+        if faulty.any():
+            self.refuse(quantity, cause, int(faulty.argmax()))
 
     def question(self, column: int, text: str, meanings: list[str], evidence: str = "") -> Question:
         """Which of these does the column mean? It can always be left out."""
@@ -113,8 +155,8 @@ def is_number(cell: Cell) -> bool:
     return isinstance(cell, float) or bool(_NUMBER.fullmatch(cell))
 
 
-def find_heading(sheet: Sheet, kind: str, renamed: Mapping[str, str], listed: str = "") -> Heading:
-    """The header, with the meanings that `renamed` gives by key and `listed` gives in order."""
+def find_heading(sheet: Sheet, kind: str, renamed: Mapping[str, str]) -> Heading:
+    """The header, with the meanings that `renamed` gives, by a column's `key`."""
     meanings, own = {}, f"{sheet.label}:".lower()
     for key in sorted(renamed, key=lambda key: key.lower().startswith(own)):
         text = key[len(own) :] if key.lower().startswith(own) else key
@@ -149,17 +191,9 @@ def find_heading(sheet: Sheet, kind: str, renamed: Mapping[str, str], listed: st
             best = Heading(headers(list(map(str, above_data))), start - 1, start - 1)
         else:
             best = Heading([Header("")] * width, start, start - 1)
-    in_order = [each.strip() or IGNORE for each in listed.split(",")] if listed else []
     for at, header in enumerate(best.headers):
-        given = meanings.get(f"#{at + 1}", in_order[at] if at < len(in_order) else None)
-        best.headers[at] = _renamed(header, given, kind)
+        best.headers[at] = _renamed(header, meanings.get(f"#{at + 1}"), kind)
     return best
-
-
-def is_of_branches(sheet: Sheet, renamed: Mapping[str, str]) -> bool:
-    found, at_buses = (find_heading(sheet, kind, renamed).quantities for kind in ("branch", "bus"))
-    has_ends = found & {"from", "to", "ends", "label"} and len(found) > len(at_buses)
-    return found >= {"from", "to"} or bool(has_ends and found & {"x", "z", "b"})
 
 
 def _renamed(own: Header, given: str | None, kind: str) -> Header:
@@ -196,10 +230,10 @@ def _merged(upper: list[str], lower: list[str]) -> list[str]:
 def lay_out(sheet: Sheet, role: str, heading: Heading, notes: list[str]) -> InputTable:
     below = [row for row in sheet.rows[heading.last + 1 :] if not _is_comment(row[1])]
     header_row, title = sheet.rows[heading.first][0], sheet.rows[: heading.first]
-    table = InputTable(sheet, role, list(heading.headers), header_row, below, title)
+    table = InputTable(sheet, role, list(heading.headers), header_row, below, title, notes)
     if skipped := len(sheet.rows) - heading.last - 1 - len(below):
-        notes.append(f"{sheet.source}: rows that begin with # or % were skipped ({skipped}).")
-    _check_widths(table, notes)
+        table.note(f"rows that begin with # or % were skipped ({skipped}).")
+    _check_widths(table)
     table.width = len(table.headers)
     return table
 
@@ -209,7 +243,7 @@ def _is_comment(cells: list[Cell]) -> bool:
     return bool(re.match(r"%|#(?![A-Z/0]+[!?]|N/A|#+$)", str(cells[0])))
 
 
-def _check_widths(table: InputTable, notes: list[str]) -> None:
+def _check_widths(table: InputTable) -> None:
     """A cell too many or too few moves every cell after it into the wrong column."""
     sheet, width = table.sheet, len(table.headers)
     lengths = {len(cells) for _, cells in table.rows}
@@ -226,7 +260,7 @@ def _check_widths(table: InputTable, notes: list[str]) -> None:
     named = max((at + 1 for at, header in enumerate(table.headers) if header.text), default=width)
     short = [number for number, cells in table.rows if len(cells) < named]
     if sheet.separator and short:
-        notes.append(
+        table.notes.append(
             f"{sheet.place(short[0])} has fewer cells than the table has columns. The last ones"
             " were taken as blank; check that none is missing in the middle."
         )
@@ -234,7 +268,7 @@ def _check_widths(table: InputTable, notes: list[str]) -> None:
 
 def split_ends(table: InputTable) -> None:
     """Turn a column of '2-4' into two."""
-    quantity = "ends" if "ends" in table.columns else "label"
+    quantity = "ends" if table.has("ends") else "label"
     width, rows = len(table.headers), []
     for row, cell in enumerate(table.cells(quantity)):
         ends = _ENDS.fullmatch(str(cell)[:200])

@@ -73,6 +73,9 @@ class Numbers:
             self._columns[quantity] = np.array([numbers[cell] for cell in cells], dtype=float)
         return self._columns[quantity].copy()
 
+    def filled(self, quantity: str, blank: float = 0.0) -> Floats:
+        return np.nan_to_num(self.column(quantity), nan=blank)
+
     def impedances(self) -> tuple[Floats, Floats]:
         """R and X from a column of cells such as 0.02+j0.06."""
         r, x = np.zeros((2, len(self.table.rows)))
@@ -95,7 +98,7 @@ class Numbers:
 
     def _parsed(self, cell: str, quantity: str, row: int) -> float:
         text, scale = _tidy(cell), 1.0
-        unit = self.table.header(quantity).unit
+        unit = self.table.unit(quantity)
         if text.endswith("%") and (unit in ("pu", "%") or quantity in ("r", "x", "vm", "tap")):
             text, scale = text[:-1].rstrip(), 1.0 if unit == "%" else 0.01
         if quantity in _IMAGINARY:
@@ -113,7 +116,7 @@ class Numbers:
         raise ValueError("is not a number. Keep units in the header, and remarks above it")
 
     def _either_way(self, text: str, quantity: str, row: int) -> float:
-        mark, unit = text[-4], self.table.header(quantity).unit
+        mark, unit = text[-4], self.table.unit(quantity)
         as_decimal = float(text.replace(",", "."))
         near_one = quantity in ("vm", "vset", "tap") and unit in ("", "pu")
         if near_one or self._stated == mark or (not self._stated and self._marks == {mark}):
@@ -123,14 +126,11 @@ class Numbers:
         readings = dict.fromkeys(".,", f"it is {text.replace(mark, '')}")
         readings[mark] = f"it is {as_decimal:g}"
         seen = next(iter(self._marks)) if len(self._marks) == 1 else ""
-        place = self.table.place(self.table.columns[quantity], row)
+        place = self.table.place_of(quantity, row)
+        asked = f"{place}: which is the decimal mark, for {quoted(text)}?"
+        evidence = seen and f"The rest of the table goes with {seen!r}"
         raise Unsettled(
-            Question(
-                f"{place}: which is the decimal mark, for {quoted(text)}?",
-                "decimal",
-                likeliest_first(seen or mark, readings),
-                seen and f"The rest of the table goes with {seen!r}",
-            )
+            Question(asked, "decimal", likeliest_first(seen or mark, readings), evidence)
         )
 
 

@@ -13,7 +13,7 @@ from typing import Any
 from ldcpf_edu import waiting
 from ldcpf_edu.errors import CaseError
 from ldcpf_edu.files import limits
-from ldcpf_edu.files.text import File, decode, quoted
+from ldcpf_edu.files.text import File, quoted
 
 Cell = str | float  #: a workbook's numbers stay numbers, so they have no decimal mark to doubt
 Rows = list[tuple[int, list[Cell]]]  #: the rows that hold anything, each with its number
@@ -56,31 +56,23 @@ def is_workbook(file: File) -> bool:
     return file.suffix in suffixes or file.content.startswith((b"PK\x03\x04", _OLD_WORKBOOK))
 
 
-def read_sheets(file: File, encoding: str | None, score: Callable[[Sheet], Score]) -> list[Sheet]:
-    """`score` says how well the first rows read; it picks a text file's separator."""
-    if file.content.startswith(_OLD_WORKBOOK) or file.suffix in (".ods", ".numbers"):
-        raise CaseError(
-            f"{file.name} is an .xls, .ods or password-protected workbook, which cannot be read."
-            " Save it as .xlsx or as CSV."
-        )
-    if is_workbook(file):
-        return _workbook(file)
-    text, guessed = decode(file, encoding)
+def read_text(name: str, text: str, guessed: str, score: Callable[[Sheet], Score]) -> Sheet:
+    """`score` says how well the first rows read; it picks the separator."""
     head = text[:100_000]
 
     def fit(separator: str) -> Score:
         try:
-            rows = list(islice(_rows(head, separator, file.name, strict=False), HEADER_ROWS))
+            rows = list(islice(_rows(head, separator, name, strict=False), HEADER_ROWS))
         except CaseError:
             return ()
-        return score(Sheet(file.name, rows))
+        return score(Sheet(name, rows))
 
     separator = max(_SEPARATORS, key=fit)
     cells = len(text) // 2 if separator == " " else text.count(separator)
     if cells > limits.ARRAY_CELLS:
-        raise CaseError(_too_many_cells(file.name))
-    rows = list(waiting.steps(_rows(text, separator, file.name), "Rows"))
-    return [Sheet(file.name, rows, "", separator, guessed)]
+        raise CaseError(_too_many_cells(name))
+    rows = list(waiting.steps(_rows(text, separator, name), "Rows"))
+    return Sheet(name, rows, "", separator, guessed)
 
 
 def _rows(
@@ -108,7 +100,12 @@ def _too_many_cells(name: str) -> str:
     return f"{name} has over {limits.ARRAY_CELLS:,} cells, the reader's limit."
 
 
-def _workbook(file: File) -> list[Sheet]:
+def read_workbook(file: File) -> list[Sheet]:
+    if file.content.startswith(_OLD_WORKBOOK) or file.suffix in (".ods", ".numbers"):
+        raise CaseError(
+            f"{file.name} is an .xls, .ods or password-protected workbook, which cannot be read."
+            " Save it as .xlsx or as CSV."
+        )
     try:
         with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
             if sum(member.file_size for member in archive.infolist()) > limits.WORKBOOK_BYTES:

@@ -9,11 +9,11 @@ from ldcpf_edu.arrays import Floats
 from ldcpf_edu.files.options import Options
 from ldcpf_edu.files.tables.base_power import FIGURE, as_text
 from ldcpf_edu.files.tables.headers import meaning, units_of
+from ldcpf_edu.files.tables.known_lines import FEEDERS, known_line
 from ldcpf_edu.files.tables.layout import InputTable
 from ldcpf_edu.files.tables.numbers import Numbers
 from ldcpf_edu.files.tables.questions import Question, Unsettled
 from ldcpf_edu.files.tables.roles import named
-from ldcpf_edu.files.tables.standard import FEEDERS, known_line
 from ldcpf_edu.files.text import option
 
 _MEGA = dict.fromkeys(("mw", "mvar", "mva"), 1.0) | dict.fromkeys(("kw", "kvar", "kva"), 1e-3)
@@ -27,27 +27,23 @@ class Units:
     numbers: Numbers
     options: Options
     base_mva: float
-    notes: list[str]
 
     @property
     def table(self) -> InputTable:
         return self.numbers.table
 
-    def unit(self, quantity: str) -> str:
-        return self.table.header(quantity).unit if quantity in self.table.columns else ""
-
     def power(self, quantity: str, unit: str | None = None) -> Floats:
         """In MW or Mvar, with 0 for a blank. `unit` is for a header that has none."""
-        values = np.nan_to_num(self.numbers.column(quantity))
+        values = self.numbers.filled(quantity)
         if not values.any():
             return values
-        unit = self.unit(quantity) or unit or self.options.power_unit
+        unit = self.table.unit(quantity) or unit or self.options.power_unit
         return values * (self.base_mva if unit == "pu" else _MEGA[str(unit).lower()])
 
     def reactive_limits(self) -> Floats:
         """The lower and the upper in Mvar, with NaN for none."""
         sides, table = ("qmin", "qmax"), self.table
-        beside = next(filter(None, map(self.unit, (*sides, "qg", "qd", "pg", "pd"))), None)
+        beside = next(filter(None, map(self.table.unit, (*sides, "qg", "qd", "pg", "pd"))), None)
         unit = self.options.power_unit or (beside if beside in (*_MEGA, "pu") else "mvar")
         limits = np.array([self.power(side, unit) for side in sides])
         limits[np.isnan([self.numbers.column(side) for side in sides])] = np.nan
@@ -58,19 +54,16 @@ class Units:
 
     def angle(self, quantity: str) -> Floats:
         """In degrees, with 0 for a blank."""
-        values = np.nan_to_num(self.numbers.column(quantity))
-        unit = self.unit(quantity) or self.options.angle_unit
+        values = self.numbers.filled(quantity)
+        unit = self.table.unit(quantity) or self.options.angle_unit
         if values.any() and not unit:
-            self._assume(
-                f"column {self.table.called(self.table.columns[quantity])} has",
-                "degrees",
-                option("angle_unit", "rad"),
-            )
+            called = self.table.called(self.table.columns[quantity])
+            self._assume(f"column {called} has", "degrees", option("angle_unit", "rad"))
         return values * (180 / np.pi if unit == "rad" else 1.0)
 
     def ratio(self, quantity: str, base_kv: Floats | None = None) -> Floats:
         """A voltage or a tap in per unit, with NaN for a blank."""
-        values, unit = self.numbers.column(quantity), self.unit(quantity)
+        values, unit = self.numbers.column(quantity), self.table.unit(quantity)
         if unit == "kv" and base_kv is not None:
             return values / self._known(base_kv, quantity, ~np.isnan(values))
         return values * (0.01 if unit == "%" else 1.0)
@@ -83,13 +76,13 @@ class Units:
         """In per unit."""
         if not np.nan_to_num(values).any():
             return values
-        if not (unit := self.unit(quantity) or self.options.impedance_unit or ""):
+        if not (unit := self.table.unit(quantity) or self.options.impedance_unit or ""):
             self._assume("the impedances have", "per unit", option("impedance_unit", "ohm"))
         if unit.startswith("ohm"):
             ohms = values * self._length(quantity, unit)
             return ohms * self.base_mva / self._known(base_kv, quantity, values != 0) ** 2
         values = values * (0.01 if unit == "%" else 1.0)
-        if "own_base" in self.table.columns:
+        if self.table.has("own_base"):
             rating = self.power("own_base", "mva")
             return values * self.base_mva / np.where(rating > 0, rating, self.base_mva)
         self._doubt_the_base(unit)
@@ -97,18 +90,17 @@ class Units:
 
     def susceptance(self, quantity: str, base_kv: Floats) -> Floats:
         """In per unit, with 0 for a blank. A capacitance becomes its susceptance."""
-        values, unit = np.nan_to_num(self.numbers.column(quantity)), self.unit(quantity)
+        values, unit = self.numbers.filled(quantity), self.table.unit(quantity)
         if not values.any():
             return values
-        if not unit and (
-            quantity == "c" or self.options.impedance_unit == "ohm" or self.has_ohms()
-        ):
+        beside_ohms = self.options.impedance_unit == "ohm" or self.has_ohms()
+        if not unit and (quantity == "c" or beside_ohms):
             meanings = [meaning(quantity, each) for each in units_of("branch", quantity)]
             asked = "this has no unit, and R and X do not settle it. What is it in?"
             raise Unsettled(self.table.question(self.table.columns[quantity], asked, meanings))
         if quantity == "c":
             if not self.options.frequency:
-                asked = f"{self.table.place(self.table.columns['c'])}: what is the frequency?"
+                asked = f"{self.table.place_of('c')}: what is the frequency?"
                 raise Unsettled(Question(asked, "frequency", {50: "Hz", 60: "Hz"}))
             values = values * 2e-3 * np.pi * self.options.frequency  # from nF to µS
         if unit.startswith(("us", "nf", "siemens")):
@@ -122,35 +114,36 @@ class Units:
     def _doubt_the_base(self, unit: str) -> None:
         """A transformer's nameplate gives its impedance on its own rating."""
         table, at = self.table, self.table.columns.get("rating")
-        of_transformers = named(table.sheet) == "transformer" or "z_abs" in table.columns
+        of_transformers = named(table.sheet) == "transformer" or table.has("z_abs")
         if at is not None and table.headers[at].rank < 2 and of_transformers and unit == "%":
             meanings = [table.meaning_as(at, quantity) for quantity in ("own_base", "rating")]
             asked, evidence = "is the impedance on this rating?", "A nameplate's per cent is"
             raise Unsettled(table.question(at, asked, meanings, evidence))
-        note = (
-            f"{table.sheet.source}: the impedances were taken on the base of {self.base_mva:g} MVA."
-            " A nameplate's are on the unit's own rating: if so, head that column own_base_mva."
-        )
         if unit == "%" or (at is not None and of_transformers):
-            self.notes.append(note)
+            table.note(
+                f"the impedances were taken on the base of {self.base_mva:g} MVA. A nameplate's are"
+                " on the unit's own rating: if so, head that column own_base_mva."
+            )
 
     def _length(self, quantity: str, unit: str) -> Floats | float:
         """Each branch's, in the unit that `unit` is per."""
         if not (per := unit.partition("/")[2]):
             return 1.0
         lengths = self.numbers.column("length")
-        if not (lengths > 0).all():
-            cause = (
-                f"this is per length, so every branch needs one. Head its column length_{per}, or"
-                " choose that meaning for it in the workbench or with the option columns"
-            )
-            self.table.refuse(quantity, cause, int((lengths > 0).argmin()))
-        return lengths * _KILOMETRES.get(self.unit("length"), _KILOMETRES[per]) / _KILOMETRES[per]
+        cause = (
+            f"this is per length, so every branch needs one. Head its column length_{per}, or"
+            " choose that meaning for it in the workbench or with the option columns"
+        )
+        self.table.refuse_where(~(lengths > 0), quantity, cause)
+        return (
+            lengths
+            * _KILOMETRES.get(self.table.unit("length"), _KILOMETRES[per])
+            / _KILOMETRES[per]
+        )
 
-    def _assume(self, what_has: str, in_words: str, otherwise: str) -> None:
-        self.notes.append(
-            f"{self.table.sheet.source}: {what_has} no unit, so {in_words} was assumed. If that is"
-            f" wrong, give {otherwise}."
+    def _assume(self, what_has: str, unit: str, otherwise: str) -> None:
+        self.table.note(
+            f"{what_has} no unit, so {unit} was assumed. If that is wrong, give {otherwise}."
         )
 
     def _known(self, base_kv: Floats, quantity: str, needed: np.ndarray) -> Floats:
@@ -168,6 +161,8 @@ class Units:
         for name, _, kv in known_line(FEEDERS, *map(self.numbers.column, "rx")):
             found = found or {kv: f"A line has the R and X of one in {name}"}
         base, evidence = found.popitem() if len(found) == 1 and all(found) else (None, "")
-        asked = f"{self.table.place(self.table.columns[quantity])}: what is the base voltage in kV?"
-        asked += " (For per unit, leave this out.)" * (not self.unit(quantity) and not evidence)
+        asked = f"{self.table.place_of(quantity)}: what is the base voltage in kV?"
+        asked += " (For per unit, leave this out.)" * (
+            not self.table.unit(quantity) and not evidence
+        )
         raise Unsettled(Question(asked, "base_kv", {base: "kV"}, evidence))

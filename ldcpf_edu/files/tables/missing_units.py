@@ -8,15 +8,16 @@ from scipy.sparse.linalg import spsolve
 
 from ldcpf_edu.arrays import Floats, Ints
 from ldcpf_edu.files.tables.base_power import as_text
+from ldcpf_edu.files.tables.known_lines import FEEDERS, known_line
 from ldcpf_edu.files.tables.questions import STAND_IN, Question, Unsettled, likeliest_first
-from ldcpf_edu.files.tables.standard import FEEDERS, known_line
 from ldcpf_edu.files.tables.units import Units
 
 _SPELT = {"pu": "pu", "mw": "MW", "mvar": "MW", "kw": "kW", "kvar": "kW"}
 _MOST_PER_UNIT = 30  # no bus of a course's network exchanges more
+_BY_ANGLES = "In brackets is the widest angle across a branch, and a few degrees are usual"
 
 
-class Unlabelled:
+class MissingUnits:
     """`net` is each bus's active power as written; `ends` has the branches' rows of buses."""
 
     def __init__(
@@ -24,9 +25,9 @@ class Unlabelled:
     ) -> None:
         self.at_buses, self.of_branches, self.net, self.ends = at_buses, of_branches, net, ends
         self.options, self.top = at_buses[0].options, float(np.abs(net).max())
-        units = (part.unit(q) for part in at_buses for q in ("pd", "qd", "pg", "qg", "pnet"))
+        units = (part.table.unit(q) for part in at_buses for q in ("pd", "qd", "pg", "qg", "pnet"))
         self.labelled = {_SPELT[unit] for unit in units if unit in _SPELT}
-        r, x = (np.concatenate([_column(part, q) for part in of_branches]) for q in "rx")
+        r, x = (np.concatenate([part.numbers.filled(q) for part in of_branches]) for q in "rx")
         # Few loops and much resistance.
         self.is_feeder = 4 <= len(r) < 1.2 * len(net) and bool(np.median(r - 0.6 * x) > 0)
 
@@ -36,22 +37,21 @@ class Unlabelled:
         is_small = powers == "pu" or (not powers and self.top < 5)
         in_kilowatts = powers == "kW" or (not powers and self._looks_like_kilowatts())
         for part in self.of_branches if not self.options.impedance_unit else ():
-            table, r, x = part.table, _column(part, "r"), _column(part, "x")
-            bare = [q for q in ("r", "x", "z") if q in table.columns and not part.unit(q)]
-            if not (bare := [q for q in bare if q == "z" or _column(part, q).any()]):
+            table, r, x = part.table, part.numbers.filled("r"), part.numbers.filled("x")
+            given = {"r": r.any(), "x": x.any(), "z": table.has("z")}
+            if not (bare := [q for q in given if given[q] and not table.unit(q)]):
                 continue
             typical, evidence = float(np.median(np.hypot(r, x))), ""
+            is_large = (typical > 1 or np.median(r) > 0.4) and not is_small
             if part.has_ohms():
                 evidence = "Another column is in ohms"
             elif feeder := next(known_line(FEEDERS, r, x), None):
                 evidence = f"A line has the R and X of one in {feeder[0]}, in ohms"
-            elif (
-                (typical > 1 or np.median(r) > 0.4) and not is_small and (thorough or in_kilowatts)
-            ):
+            elif is_large and (thorough or in_kilowatts):
                 evidence = f"The typical impedance is {typical:.3g}, which is large for per unit"
             in_title = re.search("ohm|ω", as_text(table.title))
             if evidence or in_title or (thorough and in_kilowatts):
-                asked = f"{table.place(table.columns[bare[0]])}: is this in ohms or per unit?"
+                asked = f"{table.place_of(bare[0])}: is this in ohms or per unit?"
                 raise Unsettled(Question(asked, "impedance_unit", {"ohm": "", "pu": ""}, evidence))
 
     def ask_power_unit(self, impedance: Floats) -> None:
@@ -60,7 +60,7 @@ class Unlabelled:
             for part in self.at_buses
             for quantity, at in part.table.columns.items()
             if re.fullmatch("[pq](?:[dg]|net|_by_type)|[gb]s", quantity)
-            if not part.unit(quantity) and _column(part, quantity).any()
+            if not part.table.unit(quantity) and part.numbers.filled(quantity).any()
         ]
         if not bare or self.options.power_unit:
             return
@@ -76,18 +76,13 @@ class Unlabelled:
             widest = float(np.abs(angles[self.ends[0]] - angles[self.ends[1]]).max())
             readings = {unit: f"{widest * scale:.3g} degrees" for unit, scale in scales.items()}
             most = 25 / np.ptp(angles) if self.is_feeder else 45 / (widest or 1)
-            fitting = [
-                u
-                for u, s in scales.items()
-                if s < most and (u != "pu" or self.top < _MOST_PER_UNIT)
-            ]
+            # The reading that loads the network most, and no more than it could carry.
+            fitting = [unit for unit, scale in scales.items() if scale < most]
+            fitting = [unit for unit in fitting if unit != "pu" or self.top < _MOST_PER_UNIT]
             if fitting and (fitting[0] != "pu" or self.top < _MOST_PER_UNIT / 2):
-                best = fitting[0]
-                evidence = (
-                    "In brackets is the widest angle across a branch, and a few degrees are usual"
-                ) + ". MW with base_mva=1 gives the same voltages" * (
-                    best == "pu" and self.is_feeder
-                )
+                best, evidence = fitting[0], _BY_ANGLES
+                if best == "pu" and self.is_feeder:
+                    evidence += ". MW with base_mva=1 gives the same voltages"
         table, at = bare[0]
         asked = f"{table.place(at)}: what is the unit of the powers that have none?"
         raise Unsettled(Question(asked, "power_unit", likeliest_first(best, readings), evidence))
@@ -118,7 +113,3 @@ class Unlabelled:
         laplacian = incidence.T @ (incidence * weights[:, None]) + sparse.diags_array(ground)
         angles = np.degrees(np.atleast_1d(spsolve(sparse.csc_array(laplacian), self.net)))
         return (angles - angles[0]) * (count > 0)
-
-
-def _column(part: Units, quantity: str) -> Floats:
-    return np.nan_to_num(part.numbers.column(quantity))

@@ -1,16 +1,15 @@
-"""One sheet that holds two tables, and a network that has no table of buses."""
+"""Split a sheet that holds several tables."""
 
 from dataclasses import replace
 
-from ldcpf_edu.files.tables.headers import Header, parse_header
-from ldcpf_edu.files.tables.labels import Label, label
-from ldcpf_edu.files.tables.layout import InputTable, find_heading, is_number
+from ldcpf_edu.files.tables.headers import parse_header
+from ldcpf_edu.files.tables.layout import find_heading, is_number
 from ldcpf_edu.files.tables.sheets import Cell, Rows, Sheet
 
 _MOST_TABLES = 8
 
 
-def parted(sheet: Sheet, is_alone: bool) -> list[Sheet]:
+def split(sheet: Sheet, is_alone: bool) -> list[Sheet]:
     """The tables that stand one under another in a sheet, or else the sheet."""
     starts, start, seen_header, in_data = [0], 0, False, False
     for at, (_, cells) in enumerate(sheet.rows):
@@ -64,21 +63,3 @@ def _feeder(sheet: Sheet) -> list[Sheet]:
         replace(sheet, rows=above + branches, name="branches"),
         replace(sheet, rows=drawn, name="loads"),
     ]
-
-
-def implied_buses(tables: list[InputTable], notes: list[str]) -> InputTable:
-    """A bus table of the buses that the branches join."""
-    first, found = tables[0], dict[Label, tuple[int, list[Cell]]]()
-    for table in (table for table in tables if table.role == "branch" and table.rows):
-        for (number, _), *ends in zip(
-            table.rows, table.cells("from"), table.cells("to"), strict=True
-        ):
-            for cell in ends:
-                found.setdefault(label(cell), (number, [cell]))
-    notes.append("There is no bus table, so the buses are those that the branches join.")
-    if any(table.sheet.source == first.sheet.source and table.role == "load" for table in tables):
-        notes.append(f"{first.sheet.source}: each row's load was put at the bus that it leads to.")
-    order = sorted(found, key=lambda bus: bus if isinstance(bus, int) else 0)
-    rows = [found[bus] for bus in order]
-    headers = [Header("bus", "bus")]
-    return InputTable(first.sheet, "bus", headers, first.header_row, rows, [], columns={"bus": 0})

@@ -8,6 +8,7 @@ has generation before load and lacks the last column. Lines: from, to, R, X, hal
 import re
 import shlex
 from collections.abc import Sequence
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -26,11 +27,9 @@ _SMALLEST_PEAK_MW = 10  # under it, powers may as well be in per unit
 
 def fits(files: Sequence[File], options: Options) -> bool:
     """Scripts give these names to matrices of other layouts too."""
-    scripts = _scripts(files, options)
-    has_tables = sum(len(script.matrix_names()) for script in scripts) > 1
-    if has_tables and not all(any(s.holds(n) for s in scripts) for n in DATA_NAMES.values()):
+    if not (found := _parsed(tuple(files), options.encoding, options.system)):
         return False
-    buses, lines = _matrices(scripts, files, options)
+    buses, lines, _ = found
     bus, line = _widened(buses, 11), _widened(lines, 6)
     code, vm, resistance, tap = bus[:, 1], bus[:, 2], line[:, 2], line[:, 5]
     order = _power_columns(buses)
@@ -51,8 +50,9 @@ def fits(files: Sequence[File], options: Options) -> bool:
 
 def read_saadat(files: Sequence[File], options: Options) -> Matrices:
     """For files that `fits`. The buses, the lines and the base may each be in another."""
-    scripts = _scripts(files, options)
-    buses, lines = _matrices(scripts, files, options)
+    found = _parsed(tuple(files), options.encoding, options.system)
+    assert found
+    buses, lines, scripts = found
     stated = options.base_mva or _base(scripts)
     notes = buses.notes + lines.notes + [NO_BASE.format(buses.source)] * (not stated)
     base_mva, textbook = stated or 100.0, buses.values.shape[1] == 11
@@ -101,15 +101,16 @@ def _network(bus: Floats, line: Floats, buses: Written, lines: Written) -> Matri
     return rows
 
 
-def _scripts(files: Sequence[File], options: Options) -> list[Script]:
-    return [Script(file.name, decode(file, options.encoding)[0]) for file in files]
-
-
-def _matrices(
-    scripts: list[Script], files: Sequence[File], options: Options
-) -> tuple[Written, Written]:
+@lru_cache(maxsize=1)  # `read_saadat` follows `fits`
+def _parsed(
+    files: tuple[File, ...], encoding: str | None, system: float | None
+) -> tuple[Written, Written, list[Script]] | None:
+    """busdata, linedata and the scripts; None if the scripts' tables have other names."""
+    scripts = [Script(file.name, decode(file, encoding)[0]) for file in files]
     found = {kind: [s for s in scripts if s.holds(name)] for kind, name in DATA_NAMES.items()}
     if missing := [kind for kind, holders in found.items() if not holders]:
+        if sum(len(script.matrix_names()) for script in scripts) > 1:
+            return None
         paths = [file.path or file.name for file in files]
         paths += [Path(paths[0]).with_name(f"{kind}datas.m").as_posix() for kind in missing]
         raise CaseError(
@@ -121,10 +122,8 @@ def _matrices(
         if others:
             raise CaseError(f"{first.name} and {others[0].name} both set {kind}data. Give one.")
     names = list(DATA_NAMES.values())
-    buses, lines = (
-        found[k][0].matrix(name, names, options.system) for k, name in DATA_NAMES.items()
-    )
-    return buses, lines
+    buses, lines = (found[k][0].matrix(name, names, system) for k, name in DATA_NAMES.items())
+    return buses, lines, scripts
 
 
 def _power_columns(buses: Written) -> tuple[str, ...]:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ldcpf_edu.errors import CaseError
 from ldcpf_edu.files import limits
+from ldcpf_edu.files.options import flag
 
 # UTF-32's mark begins with UTF-16's, so it is tried first.
 _MARKS = (
@@ -94,7 +95,7 @@ def encoding_notes(file_name: str, guessed: str, names: tuple[str, ...]) -> list
 
 def option(name: str, value: object) -> str:
     """An option as it is typed in Python and on the command line."""
-    return f"{name}={value!r} (--{name.replace('_', '-')} {value})"
+    return f"{name}={value!r} ({flag(name)} {value})"
 
 
 def quoted(text: object, width: int = 40) -> str:

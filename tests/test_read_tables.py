@@ -358,6 +358,7 @@ def test_a_net_injection_is_generation_minus_load():
         ("Pd (MW),Nominal Q (Mvar)", "50,20", "", "qd_mvar"),
         ("Pd (Mvar)", "50", "", "does not fit"),
         ("Load (MW),pf", "50,0.9", "", "power factor"),
+        ("Pd (MW),Qd (Mvar),pf_lagging", "40,30,0.8", "", "line 4.*gives its reactive load too"),
         ("Pd (MW),kV", "50,11", "", "base_kv"),
         ("Pd (MW),Qd (MW)", "50,20", "", "does not fit"),
         ("Pd (MW),Qd (Mvar)", "50,?", "", "must be given"),
@@ -383,3 +384,21 @@ def test_data_sheet_impedances_are_not_taken_at_face_value():
     assert noted(tables(bus, "from,to,X (%)\n1,2,10\n"), "own rating")
     per_km = tables(bus, "from,to,X (ohm/km),Length (km)\n1,2,0.4,30\n", base_kv=100)
     assert per_km.x[0] == pytest.approx(0.12)
+
+
+def test_a_power_factor_gives_the_reactive_load_of_a_row_that_has_none():
+    assert small("Pd (MW),Qd (Mvar),pf_lagging", "40,,0.8").q_load[1] == pytest.approx(0.3)
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells", "message"),
+    [
+        ("X (ohm)", "12%", "'12%' is not a number"),
+        ("X", "12%", "'12%' is not a number"),
+        ("x_pu,circuits", "0.1,-2", "'circuits': .* cannot be negative"),
+    ],
+)
+def test_a_cell_at_odds_with_its_header_is_refused(headers, cells, message):
+    bus = "bus,type,pd_mw\n1,slack,0\n2,PQ,5\n"
+    with pytest.raises(ld.CaseError, match=f"line 2.*{message}"):
+        tables(bus, f"from,to,{headers}\n1,2,{cells}\n", base_kv=100, impedance_unit="ohm")

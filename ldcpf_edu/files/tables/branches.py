@@ -37,9 +37,10 @@ def branch_matrix(units: Units, buses: Buses, ends: Ints) -> Floats:
     branch[:, Branch.SHIFT] = units.angle("shift")
     branch[:, Branch.STATUS] = in_service(table)
     circuits = units.numbers.filled("circuits", 1.0)
+    table.refuse_where(circuits < 0, "circuits", "a number of circuits cannot be negative")
     branch[:, [Branch.R, Branch.X]] /= np.where(circuits > 0, circuits, 1.0)[:, None]
     branch[:, [Branch.B, Branch.RATE_A]] *= circuits[:, None]
-    branch[circuits <= 0, Branch.STATUS] = 0
+    branch[circuits == 0, Branch.STATUS] = 0
     table.refuse_where(
         tap > 50, "tap", "a tap ratio is near 1. Check the decimal mark and the unit"
     )

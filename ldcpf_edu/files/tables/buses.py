@@ -302,4 +302,7 @@ def _by_power_factor(part: Units) -> Floats:
         "pf_lagging",
         "a power factor is above 0 and at most 1",
     )
-    return load * np.tan(np.arccos(np.where(load != 0, factor, 1.0)))
+    reactive = load * np.tan(np.arccos(np.where(load != 0, factor, 1.0)))
+    twice = (reactive != 0) & (part.numbers.filled("qd") != 0)
+    part.table.refuse_where(twice, "pf_lagging", "this row gives its reactive load too. Remove one")
+    return reactive

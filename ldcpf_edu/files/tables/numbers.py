@@ -8,6 +8,7 @@ import numpy as np
 
 from ldcpf_edu import waiting
 from ldcpf_edu.arrays import Floats
+from ldcpf_edu.files.options import Options
 from ldcpf_edu.files.tables.layout import InputTable
 from ldcpf_edu.files.tables.questions import Question, Unsettled, likeliest_first
 from ldcpf_edu.files.tables.sheets import Cell, Sheet
@@ -53,10 +54,10 @@ class Numbers:
     """Reads a table's columns. A blank becomes NaN, for the caller to fill or to refuse."""
 
     def __init__(
-        self, table: InputTable, decimal: str | None, marks: Mapping[Sheet, set[str]]
+        self, table: InputTable, options: Options, marks: Mapping[Sheet, set[str]]
     ) -> None:
         """`marks` has each table's `decimal_marks`."""
-        self.table, self._stated = table, decimal
+        self.table, self.options = table, options
         self._columns: dict[str, Floats] = {}
         # Where commas part the cells, the decimal mark is the point.
         usual = {"."} if table.sheet.separator == "," else set[str]().union(*marks.values())
@@ -98,8 +99,9 @@ class Numbers:
 
     def _parsed(self, cell: str, quantity: str, row: int) -> float:
         text, scale = _tidy(cell), 1.0
-        unit = self.table.unit(quantity)
-        if text.endswith("%") and (unit in ("pu", "%") or quantity in ("r", "x", "vm", "tap")):
+        unit = self.table.unit(quantity) or (quantity in ("r", "x") and self.options.impedance_unit)
+        is_ratio = unit in ("pu", "%") if unit else quantity in ("r", "x", "vm", "tap")
+        if text.endswith("%") and is_ratio:
             text, scale = text[:-1].rstrip(), 1.0 if unit == "%" else 0.01
         if quantity in _IMAGINARY:
             text = re.sub(r"^([-+]?) ?[ji] ?(?=[0-9.,])|(?<=[0-9.]) ?[ji]$", r"\1", text, count=1)
@@ -116,12 +118,12 @@ class Numbers:
         raise ValueError("is not a number. Keep units in the header, and remarks above it")
 
     def _either_way(self, text: str, quantity: str, row: int) -> float:
-        mark, unit = text[-4], self.table.unit(quantity)
+        mark, unit, stated = text[-4], self.table.unit(quantity), self.options.decimal
         as_decimal = float(text.replace(",", "."))
         near_one = quantity in ("vm", "vset", "tap") and unit in ("", "pu")
-        if near_one or self._stated == mark or (not self._stated and self._marks == {mark}):
+        if near_one or stated == mark or (not stated and self._marks == {mark}):
             return as_decimal
-        if self._stated:
+        if stated:
             return float(text.replace(mark, ""))
         readings = dict.fromkeys(".,", f"it is {text.replace(mark, '')}")
         readings[mark] = f"it is {as_decimal:g}"

@@ -44,11 +44,11 @@ class TableReader:
             self.tables.insert(0, implied_buses(self.tables))
         bus = self.tables[0]
         marks = {table.sheet: decimal_marks(table) for table in self.tables}
-        numbers = [Numbers(table, options.decimal, marks) for table in self.tables]
+        numbers = [Numbers(table, options, marks) for table in self.tables]
         unread = [s for file in self._files for s in file if s.rows and s not in marks]
         notes += [f"{sheet.source} was not read as a table of the network." for sheet in unread]
         base = base_power(numbers, unread, options)
-        parts = [Units(each, options, base) for each in numbers]
+        parts = [Units(each, base) for each in numbers]
         at_buses = [part for part in parts if part.table.kind == "bus"]
         of_branches = [part for part in parts if part.table.kind == "branch"]
 

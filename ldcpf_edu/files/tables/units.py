@@ -1,16 +1,13 @@
 """A table's columns in the units of MATPOWER's matrices."""
 
 import re
-from dataclasses import dataclass
 
 import numpy as np
 
 from ldcpf_edu.arrays import Floats
-from ldcpf_edu.files.options import Options
 from ldcpf_edu.files.tables.base_power import FIGURE, as_text
 from ldcpf_edu.files.tables.headers import meaning, units_of
 from ldcpf_edu.files.tables.known_lines import FEEDERS, known_line
-from ldcpf_edu.files.tables.layout import InputTable
 from ldcpf_edu.files.tables.numbers import Numbers
 from ldcpf_edu.files.tables.questions import Question, Unsettled
 from ldcpf_edu.files.tables.roles import named
@@ -20,17 +17,12 @@ _MEGA = dict.fromkeys(("mw", "mvar", "mva"), 1.0) | dict.fromkeys(("kw", "kvar",
 _KILOMETRES = {"km": 1.0, "mi": 1.609344, "m": 1e-3, "ft": 0.3048e-3}
 
 
-@dataclass
 class Units:
     """Converts the columns of one table, and notes what it had to take for granted."""
 
-    numbers: Numbers
-    options: Options
-    base_mva: float
-
-    @property
-    def table(self) -> InputTable:
-        return self.numbers.table
+    def __init__(self, numbers: Numbers, base_mva: float) -> None:
+        self.numbers, self.base_mva = numbers, base_mva
+        self.table, self.options = numbers.table, numbers.options
 
     def power(self, quantity: str, unit: str | None = None) -> Floats:
         """In MW or Mvar, with 0 for a blank. `unit` is for a header that has none."""

@@ -1,20 +1,19 @@
 """Work out the value of an expression from the variables set so far."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
+from ldcpf_edu import waiting
 from ldcpf_edu.files.matlab import indexing, values
 from ldcpf_edu.files.matlab.functions import FUNCTIONS, INDEX_FUNCTIONS, call
 from ldcpf_edu.files.matlab.indexing import Index
 from ldcpf_edu.files.matlab.syntax import (
-    Access,
     Chain,
     Expression,
     Matrix,
     PlainRows,
     Reference,
     Refusal,
+    Subscript,
     Unary,
 )
 from ldcpf_edu.files.matlab.values import Array, Budget, Value
@@ -42,28 +41,34 @@ class Evaluator:
         return node
 
     def is_true(self, node: Expression) -> bool:
-        condition = values.numeric(self.value(node))
+        condition = values.floats(self.value(node))
         self.budget.array(*condition.shape)
-        return values.is_true(condition)
+        if np.isnan(condition).any():
+            raise Refusal("the condition is NaN, which is neither true nor false")
+        return bool(condition.size and condition.all())
 
-    def indices(self, step: Access, extents: Sequence[int]) -> list[Index]:
-        indices: list[Index] = []
-        for argument, extent in zip(step.arguments, extents, strict=True):
-            self._ends.append(extent)
-            indices.append(None if argument is None else values.numeric(self.value(argument)))
-            self._ends.pop()
-        return indices
+    def arguments(self, node: Reference) -> list[Value]:
+        given = node.call.arguments if node.call else []
+        return [":" if argument is None else self.value(argument) for argument in given]
 
-    def matrix_indices(self, step: Access, array: Array) -> list[Index]:
-        return self.indices(step, indexing.extents(array, len(step.arguments)))
+    def indices(self, step: Subscript, array: Array) -> list[Index]:
+        extents = indexing.extents(array, len(step.arguments))
+        return list(map(self._index, step.arguments, extents))
 
-    def cell_position(self, step: Access, cells: Value, may_grow: bool = False) -> int:
+    def cell_position(self, step: Subscript, cells: Value, may_grow: bool = False) -> int:
         if isinstance(cells, list) and len(step.arguments) == 1:
-            index = self.indices(step, [len(cells)])[0]
+            index = self._index(step.arguments[0], len(cells))
             found = indexing.positions(index, len(cells), self.budget, may_grow)
             if len(found) == 1:
                 return int(found[0])
         raise Refusal("the reader follows braces only for one cell of a cell array, as in names{3}")
+
+    def _index(self, argument: Expression | None, extent: int) -> Index:
+        self._ends.append(extent)
+        try:
+            return None if argument is None else values.numeric(self.value(argument))
+        finally:
+            self._ends.pop()
 
     def _chain(self, node: Chain) -> Value:
         kind = node.rest[0][0]
@@ -79,14 +84,14 @@ class Evaluator:
 
     def _matrix(self, node: Matrix) -> Value:
         rows: list[tuple[Value, int]] = []
-        for row in node.rows:
+        for row in waiting.steps(node.rows, "Rows"):
             self.budget.step()
             if isinstance(row, PlainRows):
                 rows.append((np.frombuffer(row.numbers).reshape(-1, row.width), row.starts[0]))
                 continue
             try:
                 cells = [self.value(cell) for cell in row.cells]
-                rows.append((values.side_by_side(cells, self.budget, row.at), row.at))
+                rows.append((values.side_by_side(cells, self.budget), row.at))
             except Refusal as refusal:
                 refusal.at = refusal.at or row.at
                 raise
@@ -109,10 +114,8 @@ class Evaluator:
         elif node.name in self.variables:
             result = self.variables[node.name]
         elif node.name in FUNCTIONS:
-            called = bool(path) and path[0].kind == "("
-            arguments = path[0].arguments if called else ()
-            given = [":" if argument is None else self.value(argument) for argument in arguments]
-            result, path = call(node.name, given, self.budget), path[called:]
+            result = call(node.name, self.arguments(node), self.budget)
+            path = path[1:] if node.call else path
         else:
             raise Refusal(_unknown(node), node.at)
         for step in path:
@@ -120,15 +123,15 @@ class Evaluator:
             result = self._follow(result, step, node)
         return result
 
-    def _follow(self, value: Value, step: Access, node: Reference) -> Value:
-        if step.kind == ".":
-            if not isinstance(value, dict) or step.field not in value:
+    def _follow(self, value: Value, step: str | Subscript, node: Reference) -> Value:
+        if isinstance(step, str):
+            if not isinstance(value, dict) or step not in value:
                 raise Refusal(f"{quoted(node.dotted)} has not been set above this line", node.at)
-            return value[step.field]
-        if step.kind == "{":
+            return value[step]
+        if step.braces:
             return value[self.cell_position(step, value)]  # type: ignore[index]
         array = values.numeric(value)
-        return indexing.read(array, self.matrix_indices(step, array), self.budget)
+        return indexing.read(array, self.indices(step, array), self.budget)
 
 
 def _unknown(node: Reference) -> str:
@@ -137,7 +140,7 @@ def _unknown(node: Reference) -> str:
         return f"{name} belongs to a contingency table, which lists changes and is not a case"
     if any(node.name in names for names in INDEX_FUNCTIONS.values()):
         return f"{name} has not been set; put 'define_constants;' above this line"
-    if node.path and node.path[0].kind == "(":
+    if node.call:
         return (
             f"{name} is not a variable, nor a function that the reader knows, and the reader never"
             " runs code. Run the file in MATLAB or Octave and write the result with savecase"

@@ -7,14 +7,15 @@ from ldcpf_edu import waiting
 from ldcpf_edu.files import limits
 from ldcpf_edu.files.matlab.scanner import NAME, Scanner
 from ldcpf_edu.files.matlab.syntax import (
-    Access,
     Chain,
     Expression,
     Matrix,
+    OverLimit,
     PlainRows,
     Reference,
     Refusal,
     Row,
+    Subscript,
     Unary,
 )
 
@@ -101,11 +102,11 @@ def _primary(scanner: Scanner, in_matrix: bool) -> Expression:
     return inner if scanner.accept(")") else scanner.expected("')'")
 
 
-def _path(scanner: Scanner, in_matrix: bool) -> list[Access]:
-    path: list[Access] = []
+def _path(scanner: Scanner, in_matrix: bool) -> list[str | Subscript]:
+    path: list[str | Subscript] = []
     while True:
         if field := scanner.take(_FIELD):
-            path.append(Access(".", field[1:]))
+            path.append(field[1:])
         else:
             start = scanner.at
             blank_before = scanner.skip_blanks()
@@ -115,13 +116,14 @@ def _path(scanner: Scanner, in_matrix: bool) -> list[Access]:
                 return path
             scanner.at += 1
             with scanner.nested():
-                path.append(Access(bracket, "", _arguments(scanner, ")}"[bracket == "{"])))
+                path.append(_subscript(scanner, braces=bracket == "{"))
         scanner.count_term()
         if len(path) > limits.NESTING:
-            scanner.refuse(f"fields are nested more than {limits.NESTING} deep, the reader's limit")
+            raise OverLimit(f"fields are nested more than {limits.NESTING} deep", scanner.at)
 
 
-def _arguments(scanner: Scanner, closing: str) -> list[Expression | None]:
+def _subscript(scanner: Scanner, braces: bool) -> Subscript:
+    closing = "}" if braces else ")"
     arguments: list[Expression | None] = []
     while not scanner.accept(closing):
         if arguments and not scanner.accept(","):
@@ -129,7 +131,7 @@ def _arguments(scanner: Scanner, closing: str) -> list[Expression | None]:
         scanner.count_term()
         scanner.skip_blanks()
         arguments.append(None if scanner.take(_WHOLE_AXIS) else expression(scanner))
-    return arguments
+    return Subscript(arguments, braces)
 
 
 def _matrix(scanner: Scanner, braces: bool) -> Matrix:
@@ -150,7 +152,7 @@ def _matrix(scanner: Scanner, braces: bool) -> Matrix:
             continue
         scanner.count_term()
         if (cells := cells + len(numbers)) > limits.ARRAY_CELLS:
-            scanner.refuse(f"this matrix has over {limits.ARRAY_CELLS:,} cells, the reader's limit")
+            raise OverLimit(f"this matrix has over {limits.ARRAY_CELLS:,} cells", scanner.at)
         block = rows[-1] if rows else None
         if not isinstance(block, PlainRows) or block.width != len(numbers):
             rows.append(block := PlainRows(len(numbers)))

@@ -77,32 +77,31 @@ FUNCTIONS |= {"find", "repmat", "struct"}
 
 
 def call(name: str, arguments: Sequence[Value], budget: Budget) -> Value:
-    count = len(arguments)
-    if name in _CONSTANTS and not count:
-        return scalar(_CONSTANTS[name])
-    if name in _FILLS:
-        shape = _shape(arguments)
-        budget.array(*shape)
-        return np.full(shape, _FILLS[name])
-    if name == "struct" and count % 2 == 0:
-        fields, values = arguments[::2], arguments[1::2]
-        if all(isinstance(f, str) for f in fields) and not any(isinstance(v, list) for v in values):
-            return dict(zip(map(str, fields), values, strict=True))
-    elif name == "repmat" and count > 1:
-        block, (down, across) = numeric(arguments[0]), _shape(arguments[1:])
-        budget.array(down, across, *block.shape)
-        return np.tile(block, (down, across))
-    elif name == "size" and count == 2 and (axis := one_number(arguments[1])) in (1, 2):
-        return scalar(numeric(arguments[0]).shape[int(axis) - 1])
-    elif name in ("max", "min") and count == 2:
-        binary("+", arguments[0], arguments[1], budget)  # checks that the sizes agree
-        return _REDUCTIONS[name](floats(arguments[0]), floats(arguments[1]))
-    elif name in ("length", "numel") and count == 1 and isinstance(arguments[0], list):
-        return scalar(len(arguments[0]))
-    elif name in _MEASURES and count == 1:
-        return _MEASURES[name](numeric(arguments[0]))
-    elif count == 1 and name not in (*_CONSTANTS, "struct", "repmat"):
-        return _of_one_array(name, floats(arguments[0]), budget)
+    match name, arguments:
+        case _, [] if name in _CONSTANTS:
+            return scalar(_CONSTANTS[name])
+        case _ if name in _FILLS:
+            budget.array(*(shape := _shape(arguments)))
+            return np.full(shape, _FILLS[name])
+        case "struct", _ if len(arguments) % 2 == 0:
+            fields, values = arguments[::2], arguments[1::2]
+            is_array = any(isinstance(value, list) for value in values)
+            if all(isinstance(field, str) for field in fields) and not is_array:
+                return dict(zip(map(str, fields), values, strict=True))
+        case "repmat", [first, *size] if size:
+            block, copies = numeric(first), _shape(size)
+            budget.array(*copies, *block.shape)
+            return np.tile(block, copies)
+        case "size", [array, axis] if one_number(axis) in (1, 2):
+            return scalar(numeric(array).shape[int(one_number(axis)) - 1])
+        case "max" | "min", [left, right]:
+            return binary(name, left, right, budget)
+        case "length" | "numel", [list(cells)]:
+            return scalar(len(cells))
+        case _, [array] if name in _MEASURES:
+            return _MEASURES[name](numeric(array))
+        case _, [array] if name in (*_CELL_BY_CELL, *_REDUCTIONS, "find"):
+            return _of_one_array(name, floats(array), budget)
     raise Refusal(f"the reader does not follow {name} with these arguments")
 
 

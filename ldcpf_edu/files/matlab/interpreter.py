@@ -1,14 +1,15 @@
 """Follow a file's statements in order. One that cannot be followed is refused, never skipped."""
 
 from collections.abc import Iterable, Sequence
+from itertools import chain, islice
 
 import numpy as np
 
+from ldcpf_edu import waiting
 from ldcpf_edu.files.matlab import indexing, values
 from ldcpf_edu.files.matlab.evaluator import Evaluator
 from ldcpf_edu.files.matlab.functions import INDEX_FUNCTIONS
 from ldcpf_edu.files.matlab.syntax import (
-    Access,
     Assignment,
     Bare,
     Command,
@@ -21,6 +22,7 @@ from ldcpf_edu.files.matlab.syntax import (
     Reference,
     Refusal,
     Statement,
+    Subscript,
     Unpacking,
 )
 from ldcpf_edu.files.matlab.values import Value
@@ -37,7 +39,9 @@ class Interpreter(Evaluator):
 
     def run(self, statements: Iterable[Statement]) -> bool:
         """Follow the statements; True if they ended in `return`."""
-        for statement in statements:
+        # Among few statements, the rows of a matrix or the rounds of a loop show the progress.
+        rest = iter(statements)
+        for statement in chain(islice(rest, 1000), waiting.steps(rest, "Statements")):
             try:
                 self.budget.step()
                 with np.errstate(all="ignore"):
@@ -69,9 +73,8 @@ class Interpreter(Evaluator):
             case Bare(Reference("define_constants")):
                 for columns in INDEX_FUNCTIONS.values():
                     self._define(list(columns), columns)
-            case Bare(Reference(name, [Access("(", _, arguments)])) if name in _PRINTING:
-                for argument in arguments:
-                    self.value(":" if argument is None else argument)
+            case Bare(Reference(name, [Subscript(braces=False)]) as call) if name in _PRINTING:
+                self.arguments(call)
             case Bare(value):
                 self.value(value)
         return False
@@ -79,7 +82,7 @@ class Interpreter(Evaluator):
     def _loop(self, loop: For) -> bool:
         columns = values.numeric(values.copied(self.value(loop.values), self.budget)).T
         self.budget.step(len(columns))
-        for column in columns:
+        for column in waiting.steps(columns, "Loop"):
             self.variables[loop.name] = column[:, None]
             if self.run(loop.body):
                 return True
@@ -116,21 +119,23 @@ class Interpreter(Evaluator):
         self.variables[target.name] = self._stored(old, target.path, value, deleting)
         self._track_rows(target, source, deleting)
 
-    def _stored(self, old: Value | None, path: list[Access], value: Value, deleting: bool) -> Value:
+    def _stored(
+        self, old: Value | None, path: list[str | Subscript], value: Value, deleting: bool
+    ) -> Value:
         """What `old` becomes when `value` is put at `path` inside it."""
         if not path:
             return value
         step, rest = path[0], path[1:]
         unset = old is None or (isinstance(old, np.ndarray) and old.shape == (0, 0))
-        if step.kind == ".":
+        if isinstance(step, str):
             struct = {} if unset else old
             if not isinstance(struct, dict):
-                raise Refusal(f"a field, {step.field}, is set on something that is not a struct")
-            struct[step.field] = self._stored(struct.get(step.field), rest, value, deleting)
+                raise Refusal(f"a field, {step}, is set on something that is not a struct")
+            struct[step] = self._stored(struct.get(step), rest, value, deleting)
             return struct
         if rest:
             raise Refusal("the reader does not follow arrays of structs or of cell arrays")
-        if step.kind == "{":
+        if step.braces:
             cells = [] if unset or old is None else old
             position = self.cell_position(step, cells, may_grow=True)
             assert isinstance(cells, list)
@@ -138,8 +143,11 @@ class Interpreter(Evaluator):
             cells.extend([""] * missing)
             cells[position] = value
             return cells
-        array = np.zeros((0, 0)) if old is None else values.numeric(old)
-        indices = self.matrix_indices(step, array)
+        # A new variable is logical if its first value is, and can then serve as a mask.
+        array = (
+            np.zeros((0, 0), values.numeric(value).dtype) if old is None else values.numeric(old)
+        )
+        indices = self.indices(step, array)
         if deleting:
             return indexing.delete(array, indices, self.budget)
         return indexing.write(array, indices, values.numeric(value), self.budget)

@@ -6,12 +6,13 @@ from contextlib import contextmanager
 from typing import NoReturn
 
 from ldcpf_edu.files import limits
-from ldcpf_edu.files.matlab.syntax import Refusal
+from ldcpf_edu.files.matlab.syntax import OverLimit, Refusal
 from ldcpf_edu.files.text import quoted
 
 NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 _BLANKS = re.compile(r"[^\S\n]*")
 _REST_OF_LINE = re.compile(r"[^\n]*")
+_NEXT_LINE = re.compile(r"\n[^\S\n]*")
 _BREAKS = re.compile(r"[\s;]*")
 _BLOCK_MARK = re.compile(r"^[ \t]*[%#]([{}])[ \t]*$", re.MULTILINE)
 
@@ -44,18 +45,13 @@ class Scanner:
         """Step past blanks, `...` and a comment, not past a newline. Was there anything?"""
         start = self.at
         self.take(_BLANKS)
-        while self.peek(3) == "...":
-            self.count_term()
-            self.take(_REST_OF_LINE)
-            self.at = min(self.at + 1, len(self.text))
-            self.take(_BLANKS)
-            # A line that is all comment does not end a continued one.
-            while self.peek() in ("%", "#"):
-                self._skip_comment()
-                self.at = min(self.at + 1, len(self.text))
-                self.take(_BLANKS)
-        if self.peek() in ("%", "#"):
+        continued = False
+        # After `...`, a line that is all comment does not end the statement either.
+        while (is_comment := self.peek() in ("%", "#")) or self.peek(3) == "...":
             self._skip_comment()
+            continued = continued or not is_comment
+            if continued:
+                self.take(_NEXT_LINE)
         return self.at > start
 
     def skip_breaks(self) -> None:
@@ -67,13 +63,13 @@ class Scanner:
     def count_term(self) -> None:
         self._terms += 1
         if self._terms > limits.TERMS:
-            self.refuse(f"the file has more than {limits.TERMS:,} terms, the reader's limit")
+            raise OverLimit(f"the file has more than {limits.TERMS:,} terms", self.at)
 
     @contextmanager
     def nested(self) -> Iterator[None]:
         self._depth += 1
         if self._depth > limits.NESTING:
-            self.refuse(f"this is nested more than {limits.NESTING} deep, the reader's limit")
+            raise OverLimit(f"this is nested more than {limits.NESTING} deep", self.at)
         try:
             yield
         finally:
@@ -89,6 +85,7 @@ class Scanner:
         self.refuse(f"expected {what}, but found {found}{mend}")
 
     def _skip_comment(self) -> None:
+        """Step past the rest of the line, or past the block comment that the line opens."""
         self.count_term()
         line = self.text.rfind("\n", 0, self.at) + 1
         opening = _BLOCK_MARK.match(self.text, line)

@@ -14,7 +14,7 @@ from ldcpf_edu.files.matlab.expressions import expression
 from ldcpf_edu.files.matlab.interpreter import Interpreter
 from ldcpf_edu.files.matlab.scanner import Scanner
 from ldcpf_edu.files.matlab.statements import BLOCKS, function_line, next_word, statement
-from ldcpf_edu.files.matlab.syntax import Refusal
+from ldcpf_edu.files.matlab.syntax import OverLimit, Refusal
 from ldcpf_edu.files.text import option
 
 DATA_NAMES = {kind: rf"(?i:{kind}_?d(?:at(?:as?)?|t)?_?[0-9]*+)" for kind in ("bus", "line")}
@@ -118,7 +118,7 @@ class Script:
                 scanner.at = max(scanner.at, end, start + 1)
                 is_lost = word in BLOCKS and parsed is None  # the block's end is not known
                 vital = is_lost or sets_data.search(self._code, start, scanner.at)
-                if vital or "the reader's limit" in str(refusal):
+                if vital or isinstance(refusal, OverLimit):
                     raise
                 for name in word, *_assigning(r"(\w++)").findall(self._code, start, scanner.at):
                     interpreter.variables.pop(name, None)  # whatever it set is unknown

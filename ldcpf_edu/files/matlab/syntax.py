@@ -16,31 +16,43 @@ class RaggedRows(Refusal):
     """The rows of a matrix differ in length."""
 
 
-@dataclass(slots=True)
-class Access:
-    """`.field`, `(arguments)` or `{arguments}` after a name. An argument of None is `:`."""
+class OverLimit(Refusal):
+    """The file is too large or asks for too much work, so no more of it may be followed."""
 
-    kind: str
-    field: str = ""
-    arguments: "list[Expression | None] | tuple[()]" = ()
+    def __init__(self, excess: str, at: int | None = None) -> None:
+        super().__init__(f"{excess}, the reader's limit", at)
+
+
+@dataclass(slots=True)
+class Subscript:
+    """`(arguments)` or `{arguments}` after a name. An argument of None is `:`."""
+
+    arguments: "list[Expression | None]"
+    braces: bool
 
 
 @dataclass(slots=True)
 class Reference:
-    """A variable or a function, with whatever fields and indices follow it."""
+    """A variable or a function, with the field names and subscripts that follow it."""
 
     name: str
-    path: list[Access]
+    path: list[str | Subscript]
     at: int
 
     @property
     def dotted(self) -> str:
         """'mpc.bus' for both `mpc.bus` and `mpc.bus(2, 3)`."""
-        return ".".join([self.name, *(step.field for step in self.path if step.kind == ".")])
+        return ".".join([self.name, *(step for step in self.path if isinstance(step, str))])
 
     @property
     def indexed(self) -> bool:
-        return any(step.kind != "." for step in self.path)
+        return any(isinstance(step, Subscript) for step in self.path)
+
+    @property
+    def call(self) -> Subscript | None:
+        """The round brackets right after the name, if there are any."""
+        first = self.path[0] if self.path else None
+        return first if isinstance(first, Subscript) and not first.braces else None
 
 
 @dataclass(slots=True)

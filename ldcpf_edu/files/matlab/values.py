@@ -1,6 +1,7 @@
 """MATLAB's values and operators. Sizes are checked before an array is made."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ldcpf_edu.files import limits
-from ldcpf_edu.files.matlab.syntax import RaggedRows, Refusal
+from ldcpf_edu.files.matlab.syntax import OverLimit, RaggedRows, Refusal
 
 Array = NDArray[Any]  #: always two-dimensional; float, or bool for a logical array
 Value = Array | str | list[Any] | dict[str, Any]  #: a list is a cell array, a dict a struct
@@ -28,6 +29,8 @@ _ELEMENTWISE: dict[str, Callable[[Array, Array], Array]] = {
     ">=": np.greater_equal,
     "&": np.logical_and,
     "|": np.logical_or,
+    "max": np.fmax,
+    "min": np.fmin,
 }
 
 
@@ -41,17 +44,15 @@ class Budget:
     def step(self, count: int = 1) -> None:
         self._steps += count
         if self._steps > limits.STEPS:
-            raise Refusal(f"the file takes more than {limits.STEPS:,} steps, the reader's limit")
+            raise OverLimit(f"the file takes more than {limits.STEPS:,} steps")
 
     def array(self, *shape: float) -> None:
         cells = math.prod(max(side, 1) for side in shape)
         if not cells <= limits.ARRAY_CELLS:
-            raise Refusal(f"this array has over {limits.ARRAY_CELLS:,} cells, the reader's limit")
+            raise OverLimit(f"this array has over {limits.ARRAY_CELLS:,} cells")
         self._cells += cells
         if self._cells > limits.COMPUTED_CELLS:
-            raise Refusal(
-                f"the file computes over {limits.COMPUTED_CELLS:,} cells, the reader's limit"
-            )
+            raise OverLimit(f"the file computes over {limits.COMPUTED_CELLS:,} cells")
 
 
 def scalar(number: float) -> Array:
@@ -79,17 +80,10 @@ def size_text(array: Array) -> str:
     return f"{array.shape[0]}-by-{array.shape[1]}"
 
 
-def is_true(value: Value) -> bool:
-    array = floats(value)
-    if np.isnan(array).any():
-        raise Refusal("the condition is NaN, which is neither true nor false")
-    return bool(array.size and array.all())
-
-
 def copied(value: Value, budget: Budget, depth: int = 0) -> Value:
     """MATLAB assigns by value. Copying here lets an edit of one cell be made in place."""
     if depth > limits.NESTING:
-        raise Refusal(f"this is nested more than {limits.NESTING} deep, the reader's limit")
+        raise OverLimit(f"this is nested more than {limits.NESTING} deep")
     budget.step()
     if isinstance(value, np.ndarray):
         budget.array(*value.shape)
@@ -146,7 +140,7 @@ def colon(parts: Sequence[Value], budget: Budget) -> Array:
     return (first + step * np.arange(count, dtype=float))[None, :]
 
 
-def side_by_side(cells: Sequence[Value], budget: Budget, at: int) -> Value:
+def side_by_side(cells: Sequence[Value], budget: Budget) -> Value:
     if all(isinstance(cell, str) for cell in cells):
         budget.array(sum(map(len, cells)))
         return "".join(map(str, cells))
@@ -154,7 +148,7 @@ def side_by_side(cells: Sequence[Value], budget: Budget, at: int) -> Value:
         return _joined_cells(cells, budget)
     arrays = [array for array in map(numeric, cells) if array.size]
     if len({len(array) for array in arrays}) > 1:
-        raise Refusal("the matrices set side by side here differ in height", at)
+        raise Refusal("the matrices set side by side here differ in height")
     budget.array(sum(array.size for array in arrays))
     return np.concatenate(arrays, axis=1) if arrays else np.zeros((0, 0))
 
@@ -166,9 +160,9 @@ def stacked(rows: Sequence[tuple[Value, int]], budget: Budget) -> Value:
     if rows and all(isinstance(row, str | list) for row, _ in rows):
         return _joined_cells([row for row, _ in rows], budget)
     blocks = [(numeric(row), at) for row, at in rows if numeric(row).size]
-    heights: dict[int, int] = {}
+    heights: Counter[int] = Counter()  # by width
     for block, _ in blocks:
-        heights[block.shape[1]] = heights.get(block.shape[1], 0) + len(block)
+        heights[block.shape[1]] += len(block)
     usual = max(heights, key=heights.__getitem__, default=0)
     for block, at in blocks:
         if block.shape[1] != usual:
@@ -177,7 +171,7 @@ def stacked(rows: Sequence[tuple[Value, int]], budget: Budget) -> Value:
                 " missing value, a decimal comma, or a blank beside a sign",
                 at,
             )
-    budget.array(sum(heights.values()), usual)
+    budget.array(heights.total(), usual)
     return np.concatenate([block for block, _ in blocks]) if blocks else np.zeros((0, 0))
 
 

@@ -1,13 +1,12 @@
 """From MATPOWER's matrices to a Case, with the meaning that MATPOWER gives them."""
 
-from collections.abc import Callable
 from enum import IntEnum
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ldcpf_edu.arrays import Floats, Ints
-from ldcpf_edu.case.model import PQ, PV, SLACK, Case
+from ldcpf_edu.case.model import PQ, PV, SLACK, Case, not_whole, repeated
 from ldcpf_edu.display import named_buses
 from ldcpf_edu.errors import CaseError
 from ldcpf_edu.files.matrices import ISOLATED, NO_LIMIT, Branch, Bus, Gen, Matrices
@@ -78,61 +77,42 @@ def _zero_if_unknown(values: Floats) -> Floats:
     return np.where(np.abs(values) < 1e30, values, 0.0)
 
 
-def _refuse(data: Matrices, matrix: str, faulty: Mask, cause: Callable[[int], str]) -> None:
+def _refuse(data: Matrices, matrix: str, values: Floats, faulty: Mask, cause: str) -> None:
+    """Name the first faulty row. `cause` is a format for that row's value."""
     if faulty.any():
         row = int(faulty.argmax())
-        raise CaseError(f"{data.locate(matrix, row)}: {cause(row)}.")
+        raise CaseError(f"{data.locate(matrix, row)}: {cause.format(values[row])}.")
 
 
 def _check_labels(data: Matrices) -> None:
     ids, types = data.bus[:, Bus.ID], data.bus[:, Bus.TYPE]
+    branch_status, gen_status = data.branch[:, Branch.STATUS], data.gen[:, Gen.STATUS]
     if not len(ids):
         raise CaseError(f"{data.name} has no buses.")
-    _refuse(
-        data,
-        "bus",
-        ~(np.abs(ids) < 2**53) | (ids != np.floor(ids)),
-        lambda row: f"a bus number must be a whole number under 2^53, not {ids[row]:g}",
+    cause = "a bus number must be a whole number under 2^53, not {:g}"
+    _refuse(data, "bus", ids, not_whole(ids), cause)
+    cause = "bus {:.0f} is listed twice; give each bus its own number"
+    _refuse(data, "bus", ids, repeated(ids), cause)
+    cause = (
+        "the bus type is {:g}, but MATPOWER's are 1 (PQ), 2 (PV), 3 (slack) and 4 (isolated)."
+        " Check the order of the columns"
     )
-    repeated = np.ones(len(ids), dtype=bool)
-    repeated[np.unique(ids, return_index=True)[1]] = False
-    _refuse(
-        data,
-        "bus",
-        repeated,
-        lambda row: f"bus {ids[row]:.0f} is listed twice; give each bus its own number",
-    )
-    _refuse(
-        data,
-        "bus",
-        ~np.isin(types, (PQ, PV, SLACK, ISOLATED)),
-        lambda row: (
-            f"the bus type is {types[row]:g}, but MATPOWER's are 1 (PQ), 2 (PV), 3 (slack)"
-            " and 4 (isolated). Check the order of the columns"
-        ),
-    )
-    status = data.branch[:, Branch.STATUS]
-    _refuse(
-        data,
-        "branch",
-        ~np.isin(status, (0, 1)),
-        lambda row: f"the status (column 11) is {status[row]:g}, not 1 or 0. Count the columns",
-    )
-    unknown = np.isnan(data.gen[:, Gen.STATUS])
-    _refuse(data, "gen", unknown, lambda row: "the status (column 8) is NaN; make it 1 or 0")
+    _refuse(data, "bus", types, ~np.isin(types, (PQ, PV, SLACK, ISOLATED)), cause)
+    cause = "the status (column 11) is {:g}, not 1 or 0. Count the columns"
+    _refuse(data, "branch", branch_status, ~np.isin(branch_status, (0, 1)), cause)
+    cause = "the status (column 8) is NaN; make it 1 or 0"
+    _refuse(data, "gen", gen_status, np.isnan(gen_status), cause)
 
 
 def _check_finite(data: Matrices, matrix: str, in_service: Mask) -> None:
     columns = _USED[matrix]
     values = getattr(data, matrix)[:, columns]
-    faulty = ~(np.abs(values) < 1e30) & in_service[:, None]
-
-    def cause(row: int) -> str:
-        at = int(faulty[row].argmax())
+    for row, at in np.argwhere(~(np.abs(values) < 1e30) & in_service[:, None])[:1].tolist():
         shown = f"{values[row, at]:g}".replace("nan", "NaN").replace("inf", "Inf")
-        return f"{columns[at].name} is {shown}; give it a finite number of ordinary size"
-
-    _refuse(data, matrix, faulty.any(axis=1), cause)
+        raise CaseError(
+            f"{data.locate(matrix, row)}: {columns[at].name} is {shown}; give it a finite number"
+            " of ordinary size."
+        )
 
 
 def _bus_rows(data: Matrices, matrix: str, column: int) -> Ints:
@@ -140,12 +120,8 @@ def _bus_rows(data: Matrices, matrix: str, column: int) -> Ints:
     ids, labels = data.bus[:, Bus.ID], getattr(data, matrix)[:, column]
     order = np.argsort(ids)
     rows = order[np.searchsorted(ids, labels, sorter=order).clip(max=len(ids) - 1)]
-    _refuse(
-        data,
-        matrix,
-        ids[rows] != labels,
-        lambda row: f"bus {labels[row]:.15g} is not among the buses; add it, or mend the number",
-    )
+    cause = "bus {:.15g} is not among the buses; add it, or mend the number"
+    _refuse(data, matrix, labels, ids[rows] != labels, cause)
     return rows
 
 

@@ -1,29 +1,20 @@
 """Data that makes a valid Case, but is probably not what its author meant."""
 
-import warnings
-
 import numpy as np
 
 from ldcpf_edu.case.convert import case_from_matrices
 from ldcpf_edu.case.model import PQ, Case
-from ldcpf_edu.errors import CaseWarning
 from ldcpf_edu.files.matrices import Matrices
 
 
-def doubted(data: Matrices) -> Case:
+def case_with_doubts(data: Matrices) -> Case:
     """The case, with its doubts among its notes."""
     case = case_from_matrices(data)
-    return case.replace(notes=(*case.notes, *doubts(case)))
+    found = _doubts(case)
+    return case.replace(notes=(*case.notes, *found)) if found else case
 
 
-def announced(case: Case) -> Case:
-    """Warn of each note, at the line that called this function's caller."""
-    for note in case.notes:
-        warnings.warn(note, CaseWarning, stacklevel=3)
-    return case
-
-
-def doubts(case: Case) -> list[str]:
+def _doubts(case: Case) -> list[str]:
     found = []
     if case.n_branch:
         found += _impedance_doubts(case)

@@ -10,9 +10,9 @@ import numpy as np
 
 from ldcpf_edu import waiting
 from ldcpf_edu.case.bundled import bundled_cases, read_bundled, stock_files
-from ldcpf_edu.case.doubts import announced, doubted
+from ldcpf_edu.case.doubts import case_with_doubts
 from ldcpf_edu.case.model import Case
-from ldcpf_edu.case.tables import FileName, case_from_tables, load_tables
+from ldcpf_edu.case.tables import case_from_tables
 from ldcpf_edu.errors import CaseError, CaseWarning
 from ldcpf_edu.files.foreign import refuse_pypsa_folder
 from ldcpf_edu.files.formats import network_format
@@ -21,7 +21,7 @@ from ldcpf_edu.files.output import as_path
 from ldcpf_edu.files.struct import from_struct
 from ldcpf_edu.files.text import File, quoted, read_file
 
-__all__ = ["bundled_cases", "case_from_files", "load_case", "load_tables"]
+FileName = str | os.PathLike[str]
 
 
 def load_case(source: FileName | Mapping[str, Any], *more: FileName, **options: Any) -> Case:
@@ -34,27 +34,48 @@ def load_case(source: FileName | Mapping[str, Any], *more: FileName, **options: 
     """
     if more:
         files = [read_file(as_path(path)) for path in (source, *more)]
-        return announced(case_from_files(files, **options))
+        return _announced(case_from_files(files, **options))
     if isinstance(source, Mapping):
-        _refuse_options(options, "a dict")
+        _refuse_options(Options.checked(options), "a dict")
         if "line" in source and "branch" not in source:
             raise CaseError("This is a pandapower net. Export it first: to_ppc(net, init='flat').")
-        return announced(doubted(from_struct(source, "case", "The dict")))
+        return _announced(case_with_doubts(from_struct(source, "case", "The dict")))
     if isinstance(source, str) and source in bundled_cases():
-        _refuse_options(options, "a bundled case")
+        _refuse_options(Options.checked(options), "a bundled case")
         _warn_of_namesake(source)
         return read_bundled(source)
-    return announced(case_from_files([_find(source)], **options))
+    return _announced(case_from_files([_find(source)], **options))
+
+
+def load_tables(bus: FileName, branch: FileName, *more: FileName, **options: Any) -> Case:
+    """A case from a bus table, a branch table and any tables of generators, loads, shunts or
+    transformers. Each is a CSV, TSV or .xlsx file.
+
+    Units are read from the headers. What the tables leave open is asked in one CaseError, which
+    ends with the call to paste. These options answer it:
+
+        base_mva=100                    base_kv=138 (for data in ohms or kV)
+        power_unit="MW", "kW" or "pu"   impedance_unit="pu" or "ohm"
+        angle_unit="deg" or "rad"       b_means="total", "half" or "series"
+        bus_types="slack=3,pv=2,pq=1"   columns={"Last": "pd_mw", "Remark": "ignore"}
+        slack_bus=1, pv_buses=[2, 3]    (if there is no type column)
+        bus_columns="bus,type,pg_pu"    branch_columns="from,to,r_pu,x_pu" (if no header)
+        set_point=1.0                   frequency=50 (for a capacitance)
+        decimal="." or ","              encoding="cp1251"
+        bus_sheet="Buses"               branch_sheet="Lines"
+    """
+    files = [read_file(as_path(path)) for path in (bus, branch, *more)]
+    return _announced(case_from_tables(files, Options.checked(options)))
 
 
 def case_from_files(files: Sequence[File], **options: Any) -> Case:
     """The case in files of any format, perhaps uploaded. It has notes, but warns of none."""
     chosen = Options.checked(options)
     if found := network_format(files, chosen):
-        _refuse_options(options, found.name, found.options)
+        _refuse_options(chosen, found.name, found.options)
         # A result out of range is refused later, with its place.
         with waiting.task("Reading"), np.errstate(all="ignore"):
-            return doubted(found.read(files, chosen))
+            return case_with_doubts(found.read(files, chosen))
     return case_from_tables(files, chosen)
 
 
@@ -85,9 +106,13 @@ def _warn_of_namesake(name: str) -> None:
         warnings.warn(warning, CaseWarning, stacklevel=3)
 
 
-def _refuse_options(options: Mapping[str, Any], what: str, allowed: Sequence[str] = ()) -> None:
-    Options.checked(options)
-    if given := [
-        name for name, value in options.items() if value is not None and name not in allowed
-    ]:
+def _announced(case: Case) -> Case:
+    """Warn of each note, at the line that called this function's caller."""
+    for note in case.notes:
+        warnings.warn(note, CaseWarning, stacklevel=3)
+    return case
+
+
+def _refuse_options(options: Options, what: str, allowed: Sequence[str] = ()) -> None:
+    if given := [name for name in options.given() if name not in allowed]:
         raise CaseError(f"The option {given[0]} is for tables, and does not apply to {what}.")

@@ -3,7 +3,7 @@
 import dataclasses
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -188,9 +188,7 @@ class Case(Summarised):
             raise CaseError(f"{self.name} has no bus in service.")
         if len(self.bus_names) not in (0, self.n_bus):
             raise CaseError(f"{self.name}: {len(self.bus_names)} names for {self.n_bus} buses.")
-        repeated = np.ones(self.n_bus, dtype=bool)
-        repeated[np.unique(self.bus_ids, return_index=True)[1]] = False
-        self._refuse_buses(repeated, "is listed twice; give each bus its own number")
+        self._refuse_buses(repeated(self.bus_ids), "is listed twice; give each bus its own number")
         unknown = ~np.isin(self.bus_type, (PQ, PV, SLACK))
         self._refuse_buses(unknown, "has a type other than 1 (PQ), 2 (PV) or 3 (slack)")
         for end in (self.from_bus, self.to_bus):
@@ -239,15 +237,12 @@ class Case(Summarised):
     def _refuse_buses(self, faulty: NDArray[np.bool_], cause: str) -> None:
         if faulty.any():
             at = int(faulty.argmax())
-            self._refuse(f"bus {self.bus_ids[at]} {cause}", bus=at)
+            raise CaseError(f"{self.name}: bus {self.bus_ids[at]} {cause}.", bus=at)
 
     def _refuse_branches(self, faulty: NDArray[np.bool_], cause: str) -> None:
         if faulty.any():
             at = int(faulty.argmax())
-            self._refuse(f"branch {self.branch_label(at)} {cause}", branch=at)
-
-    def _refuse(self, problem: str, **place: int) -> NoReturn:
-        raise CaseError(f"{self.name}: {problem}.", **place)
+            raise CaseError(f"{self.name}: branch {self.branch_label(at)} {cause}.", branch=at)
 
 
 def require_case(case: object) -> None:
@@ -257,10 +252,21 @@ def require_case(case: object) -> None:
         )
 
 
+def repeated(labels: Floats | Ints) -> NDArray[np.bool_]:
+    """Which labels have occurred before."""
+    again = np.ones(len(labels), dtype=bool)
+    again[np.unique(labels, return_index=True)[1]] = False
+    return again
+
+
+def not_whole(labels: Floats) -> NDArray[np.bool_]:
+    # Past 2**53 a float no longer tells neighbouring whole numbers apart.
+    return ~(np.abs(labels) < 2**53) | (labels != np.round(labels))
+
+
 def _whole(values: ArrayLike, name: str, size: int, per: str) -> Ints:
     array = real_array(values, name, size, per)
-    # Past 2**53 a float no longer tells neighbouring whole numbers apart.
-    if (faulty := ~(np.abs(array) < 2**53) | (array != np.round(array))).any():
+    if (faulty := not_whole(array)).any():
         at = int(faulty.argmax())
         raise CaseError(f"{name} must hold whole numbers, not {array[at]}.", **{per: at})
     return frozen(array.astype(np.int64))

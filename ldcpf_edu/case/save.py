@@ -43,7 +43,7 @@ def save_tables(
     if paths[0].resolve() == paths[1].resolve():
         raise CaseError("The bus table and the branch table need a file each.")
     separators, contents = {".csv": ",", ".tsv": "\t"}, {}
-    for path, columns in zip(paths, (bus_columns(case), branch_columns(case)), strict=True):
+    for path, columns in zip(paths, case_tables(case).values(), strict=True):
         if path.suffix.lower() not in separators:
             raise CaseError(f"{path} must end in .csv or .tsv. For a workbook, use save_case.")
         contents[path] = csv_bytes(columns, separators[path.suffix.lower()])
@@ -63,13 +63,9 @@ def template_case() -> Case:
 
 
 def case_tables(case: Case) -> dict[str, Columns]:
-    return {"bus": bus_columns(case), "branch": branch_columns(case)}
-
-
-def bus_columns(case: Case) -> Columns:
     powers = {"pg_mw": case.p_gen, "qg_mvar": case.q_gen, "pd_mw": case.p_load}
     powers |= {"qd_mvar": case.q_load, "gs_mw": case.g_shunt, "bs_mvar": case.b_shunt}
-    return {
+    bus: Columns = {
         "bus": case.bus_ids.tolist(),
         **({"name": case.bus_names} if case.bus_names else {}),
         "type": [TYPE_NAMES[kind] for kind in case.bus_type.tolist()],
@@ -80,10 +76,7 @@ def bus_columns(case: Case) -> Columns:
         "base_kv": case.base_kv.tolist(),
         "base_mva": [case.base_mva] * case.n_bus,
     }
-
-
-def branch_columns(case: Case) -> Columns:
-    return {
+    branch: Columns = {
         "from": case.bus_ids[case.from_bus].tolist(),
         "to": case.bus_ids[case.to_bus].tolist(),
         "r_pu": case.r.tolist(),
@@ -94,6 +87,7 @@ def branch_columns(case: Case) -> Columns:
         "rating_mva": _megawatts(case.rating, case),
         "status": [1] * case.n_branch,
     }
+    return {"bus": bus, "branch": branch}
 
 
 def _limit_columns(case: Case) -> Columns:
@@ -117,7 +111,7 @@ def _check_writable(case: Case) -> None:
 
 
 def case_matrices(case: Case) -> Matrices:
-    buses, branches = bus_columns(case), branch_columns(case)
+    buses, branches = case_tables(case).values()
     bus = np.zeros((case.n_bus, len(Bus)))
     headers = ("bus", "pd_mw", "qd_mvar", "gs_mw", "bs_mvar", "vm_pu", "angle_deg", "base_kv")
     columns = [Bus.ID, Bus.PD, Bus.QD, Bus.GS, Bus.BS, Bus.VM, Bus.VA, Bus.BASE_KV]

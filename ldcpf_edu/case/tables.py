@@ -1,48 +1,23 @@
-"""Load a Case from tables, or say in one message everything that they leave open."""
+"""Read a Case from tables, or say in one message everything that they leave open."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
 from ldcpf_edu import waiting
-from ldcpf_edu.case.doubts import announced, doubted
+from ldcpf_edu.case.doubts import case_with_doubts
 from ldcpf_edu.case.model import Case
 from ldcpf_edu.display import counted
 from ldcpf_edu.errors import CaseError
 from ldcpf_edu.files.options import Options
-from ldcpf_edu.files.output import as_path
 from ldcpf_edu.files.tables.calls import command_line, python_call
 from ldcpf_edu.files.tables.layout import InputTable
 from ldcpf_edu.files.tables.questions import UNUSED, Question, Unsettled
 from ldcpf_edu.files.tables.reading import TableReader
-from ldcpf_edu.files.text import File, quoted, read_file
+from ldcpf_edu.files.text import File, quoted
 
-FileName = str | os.PathLike[str]
 _MOST_ROUNDS = 25
-
-
-def load_tables(bus: FileName, branch: FileName, *more: FileName, **options: Any) -> Case:
-    """A case from a bus table, a branch table and any tables of generators, loads, shunts or
-    transformers. Each is a CSV, TSV or .xlsx file.
-
-    Units are read from the headers. What the tables leave open is asked in one CaseError, which
-    ends with the call to paste. These options answer it:
-
-        base_mva=100                    base_kv=138 (for data in ohms or kV)
-        power_unit="MW", "kW" or "pu"   impedance_unit="pu" or "ohm"
-        angle_unit="deg" or "rad"       b_means="total", "half" or "series"
-        bus_types="slack=3,pv=2,pq=1"   columns={"Last": "pd_mw", "Remark": "ignore"}
-        slack_bus=1, pv_buses=[2, 3]    (if there is no type column)
-        bus_columns="bus,type,pg_pu"    branch_columns="from,to,r_pu,x_pu" (if no header)
-        set_point=1.0                   frequency=50 (for a capacitance)
-        decimal="." or ","              encoding="cp1251"
-        bus_sheet="Buses"               branch_sheet="Lines"
-    """
-    files = [read_file(as_path(path)) for path in (bus, branch, *more)]
-    return announced(case_from_tables(files, Options.checked(options)))
 
 
 def case_from_tables(files: Sequence[File], options: Options) -> Case:
@@ -112,9 +87,13 @@ def try_tables(files: Sequence[File], options: Options, thorough: bool = False) 
     for _ in range(_MOST_ROUNDS):
         try:
             with np.errstate(all="ignore"):  # a result out of range is refused, with its place
-                trial.case = doubted(reader.read(options, thorough or bool(trial.questions)))
+                trial.case = case_with_doubts(
+                    reader.read(options, thorough or bool(trial.questions))
+                )
+            break
         except CaseError as fault:
             trial.fault = fault
+            break
         except Unsettled as unsettled:
             if any(question in trial.questions for question in unsettled.questions):
                 trial.fault = CaseError(f"{unsettled.questions[0].text} Rename that column.")
@@ -124,7 +103,5 @@ def try_tables(files: Sequence[File], options: Options, thorough: bool = False) 
                 options = Options.checked(options.answered(name, question.tried, key).given())
                 trial.options = trial.options.answered(name, question.offered, key)
                 trial.questions.append(question)
-            continue
-        break
     trial.tables = reader.tables
     return trial

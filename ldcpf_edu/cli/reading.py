@@ -42,9 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def load(args: argparse.Namespace) -> Case:
     options = {option.name: getattr(args, option.name) for option in dataclasses.fields(Options)}
     options["columns"] = dict(args.columns) if args.columns else None
-    if not args.tables:
-        return load_case(args.case, **options)
-    if args.tables[0].lower() in METHODS and not os.path.exists(args.tables[0]):
+    if args.tables and args.tables[0].lower() in METHODS and not os.path.exists(args.tables[0]):
         raise CaseError(f"To choose a method, write --method {args.tables[0]}.")
     return load_case(args.case, *args.tables, **options)
 

@@ -14,11 +14,11 @@ from ldcpf_edu.case.doubts import case_with_doubts
 from ldcpf_edu.case.model import Case
 from ldcpf_edu.case.tables import case_from_tables
 from ldcpf_edu.errors import CaseError, CaseWarning
-from ldcpf_edu.files.foreign import refuse_pypsa_folder
+from ldcpf_edu.files.conversion_advice import refuse_pypsa_folder
 from ldcpf_edu.files.formats import network_format
+from ldcpf_edu.files.matpower.fields import from_struct
 from ldcpf_edu.files.options import Options
 from ldcpf_edu.files.output import as_path
-from ldcpf_edu.files.struct import from_struct
 from ldcpf_edu.files.text import File, quoted, read_file
 
 FileName = str | os.PathLike[str]

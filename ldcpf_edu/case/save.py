@@ -11,7 +11,7 @@ from ldcpf_edu.case.bundled import DATA
 from ldcpf_edu.case.load import FileName, load_tables
 from ldcpf_edu.case.model import PQ, PV, SLACK, Case, require_case
 from ldcpf_edu.errors import CaseError
-from ldcpf_edu.files.m_file import m_bytes
+from ldcpf_edu.files.matpower.m_file import m_bytes
 from ldcpf_edu.files.matrices import NO_LIMIT, Branch, Bus, Gen, Matrices, blank_generators
 from ldcpf_edu.files.output import as_path, write_files
 from ldcpf_edu.files.tables.writing import Columns, csv_bytes, workbook_bytes

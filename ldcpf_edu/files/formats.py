@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 from ldcpf_edu.errors import CaseError
 from ldcpf_edu.files import cdf, saadat
-from ldcpf_edu.files.foreign import refuse_foreign
-from ldcpf_edu.files.m_file import read_m
-from ldcpf_edu.files.mat_file import read_mat
+from ldcpf_edu.files.conversion_advice import refuse_foreign
 from ldcpf_edu.files.matlab.scripts import DATA_NAMES, WRITES_MATRIX, holding
+from ldcpf_edu.files.matpower.m_file import read_m
+from ldcpf_edu.files.matpower.mat_file import read_mat
 from ldcpf_edu.files.matrices import Matrices
 from ldcpf_edu.files.options import Options
 from ldcpf_edu.files.psse.network import read_raw

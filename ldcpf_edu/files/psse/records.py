@@ -9,7 +9,7 @@ from typing import NoReturn
 from ldcpf_edu import waiting
 from ldcpf_edu.errors import CaseError
 from ldcpf_edu.files import limits
-from ldcpf_edu.files.foreign import refuse_psse_version
+from ldcpf_edu.files.conversion_advice import refuse_psse_version
 from ldcpf_edu.files.text import File, quoted
 
 # Each section in file order, with its leading fields under the names that PSS/E's manual uses.

@@ -7,7 +7,7 @@ import numpy as np
 
 from ldcpf_edu.arrays import Floats
 from ldcpf_edu.errors import CaseError
-from ldcpf_edu.files import pandapower
+from ldcpf_edu.files.matpower import pandapower
 from ldcpf_edu.files.matrices import Branch, Bus, Gen, Locator, Matrices, filled, real_numbers
 from ldcpf_edu.files.text import quoted
 

@@ -9,8 +9,8 @@ from ldcpf_edu.files.matlab.interpreter import Interpreter
 from ldcpf_edu.files.matlab.scanner import Scanner
 from ldcpf_edu.files.matlab.statements import function_line, statements
 from ldcpf_edu.files.matlab.syntax import Refusal
+from ldcpf_edu.files.matpower.fields import FIELDS, from_struct
 from ldcpf_edu.files.matrices import Branch, Bus, Gen, Matrices
-from ldcpf_edu.files.struct import FIELDS, from_struct
 from ldcpf_edu.files.tables.writing import number_text
 from ldcpf_edu.files.text import File, decode, encoding_notes, quoted
 

@@ -13,8 +13,8 @@ from scipy.io import loadmat
 
 from ldcpf_edu.errors import CaseError
 from ldcpf_edu.files import limits
+from ldcpf_edu.files.matpower.fields import from_struct
 from ldcpf_edu.files.matrices import Matrices
-from ldcpf_edu.files.struct import from_struct
 from ldcpf_edu.files.text import File, quoted
 
 _HEADER_BYTES = 128

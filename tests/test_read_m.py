@@ -7,6 +7,7 @@ import pytest
 from samples import INPUTS, VALLEY, assert_solves_as_matpower, assert_valley, edited, noted, read
 
 import ldcpf_edu as ld
+from ldcpf_edu import waiting
 from ldcpf_edu.files.matlab.interpreter import Interpreter
 from ldcpf_edu.files.matlab.scanner import Scanner
 from ldcpf_edu.files.matlab.statements import statements
@@ -98,6 +99,29 @@ def test_a_stated_encoding_is_used():
     text = VALLEY + "mpc.bus_name = ['Омск'; 'b'; 'c'; 'd'; 'e'; 'f'];"
     case = read(text.encode("cp1251"), encoding="cp1251")
     assert (case.bus_names[0], case.notes) == ("Омск", ())
+
+
+def test_a_mask_that_is_built_cell_by_cell_stays_logical():
+    case = read(VALLEY + "off(1) = true; off(2) = true; off(3) = true; mpc.bus(off, 3) = 0;")
+    assert (case.p_load * case.base_mva).tolist() == pytest.approx([0, 0, 0, 27.5, 14, 5])
+
+
+@pytest.mark.parametrize(
+    ("code", "line"),
+    [
+        ("for k = 1:4, end", "Loop: 50%"),
+        ("x = [1/2; 1/3];", "Rows: 50%"),
+        ("x = 1;" * 1010, "Statements: step 2"),
+    ],
+    ids=["loop", "rows", "statements"],
+)
+def test_following_a_file_shows_progress_and_a_refusal_ends_it(code, line, monkeypatch):
+    heard = []
+    monkeypatch.setattr(waiting, "listener", heard.append)
+    monkeypatch.setattr(waiting, "PATIENCE", 0)
+    with pytest.raises(ld.CaseError, match="'unknown'"):
+        read(f"{VALLEY}{code}\nunknown")
+    assert f"Reading, {line}" in heard and heard[-1] == ""
 
 
 def test_quotes_and_percent_signs_in_names():

@@ -8,6 +8,7 @@ from openpyxl import load_workbook
 from samples import VALLEY, assert_same, read
 
 import ldcpf_edu as ld
+from ldcpf_edu import waiting
 
 NAMES = ("=1+1", "'=2", 'a "b", c;\td', "<b>$x$</b> 50%", "-Łódź's", "007")
 FORMATS = [".m", ".xlsx", ".csv", ".tsv"]
@@ -85,6 +86,14 @@ def test_what_cannot_be_saved_is_explained(tmp_path):
         ld.save_case(case.replace(bus_names=["a\n'};"] * 6), tmp_path / "a.m")
     with pytest.raises(ld.ConvergenceError, match="no results"):
         ld.save_results(ld.ac_power_flow(case.scaled(50)), tmp_path / "a.csv")
+
+
+def test_saving_shows_progress(tmp_path, monkeypatch):
+    heard = []
+    monkeypatch.setattr(waiting, "listener", heard.append)
+    monkeypatch.setattr(waiting, "PATIENCE", 0)
+    ld.save_case(ld.load_case("case14"), tmp_path / "a.m")
+    assert "Saving, mpc.bus: 50%" in heard and heard[-1] == ""
 
 
 def test_names_stay_text(tmp_path):

@@ -36,12 +36,12 @@ def load_case(source: FileName | Mapping[str, Any], *more: FileName, **options: 
         files = [read_file(as_path(path)) for path in (source, *more)]
         return _announced(case_from_files(files, **options))
     if isinstance(source, Mapping):
-        _refuse_options(Options.checked(options), "a dict")
+        _refuse_options(options, "a dict")
         if "line" in source and "branch" not in source:
             raise CaseError("This is a pandapower net. Export it first: to_ppc(net, init='flat').")
         return _announced(case_with_doubts(from_struct(source, "case", "The dict")))
     if isinstance(source, str) and source in bundled_cases():
-        _refuse_options(Options.checked(options), "a bundled case")
+        _refuse_options(options, "a bundled case")
         _warn_of_namesake(source)
         return read_bundled(source)
     return _announced(case_from_files([_find(source)], **options))
@@ -72,7 +72,7 @@ def case_from_files(files: Sequence[File], **options: Any) -> Case:
     """The case in files of any format, perhaps uploaded. It has notes, but warns of none."""
     chosen = Options.checked(options)
     if found := network_format(files, chosen):
-        _refuse_options(chosen, found.name, found.options)
+        _refuse_options(options, found.name, found.options)
         # A result out of range is refused later, with its place.
         with waiting.task("Reading"), np.errstate(all="ignore"):
             return case_with_doubts(found.read(files, chosen))
@@ -113,6 +113,7 @@ def _announced(case: Case) -> Case:
     return case
 
 
-def _refuse_options(options: Options, what: str, allowed: Sequence[str] = ()) -> None:
-    if given := [name for name in options.given() if name not in allowed]:
-        raise CaseError(f"The option {given[0]} is for tables, and does not apply to {what}.")
+def _refuse_options(options: Mapping[str, Any], what: str, allowed: Sequence[str] = ()) -> None:
+    given = Options.checked(options).given()
+    if refused := [name for name in options if name in given and name not in allowed]:
+        raise CaseError(f"The option {refused[0]} is for tables, and does not apply to {what}.")

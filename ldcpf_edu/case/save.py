@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ldcpf_edu import waiting
 from ldcpf_edu.arrays import Floats
 from ldcpf_edu.case.bundled import DATA
 from ldcpf_edu.case.load import FileName, load_tables
@@ -21,6 +22,7 @@ TYPE_NAMES = {PQ: "PQ", PV: "PV", SLACK: "slack"}
 TEMPLATES = ("template_bus.csv", "template_branch.csv")
 
 
+@waiting.task("Saving")
 def save_case(case: Case, path: FileName, *, overwrite: bool = False) -> Path:
     """Write a MATPOWER file (.m) or a workbook (.xlsx), and return its path."""
     target = as_path(path)
@@ -34,6 +36,7 @@ def save_case(case: Case, path: FileName, *, overwrite: bool = False) -> Path:
     return write_files({target: content}, overwrite)[0]
 
 
+@waiting.task("Saving")
 def save_tables(
     case: Case, bus: FileName, branch: FileName, *, overwrite: bool = False
 ) -> list[Path]:

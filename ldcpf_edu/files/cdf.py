@@ -131,7 +131,7 @@ def _buses(cards: list[_Card]) -> Iterator[tuple[_Card, str, Fields]]:
     words = [_words(card.text) for card in cards]
 
     def fit(count: int) -> tuple[bool, int]:
-        found = [bus for each in words if (bus := _loose_bus(each, count)[1])]
+        found = [bus for w in waiting.steps(words, "Layout") if (bus := _loose_bus(w, count)[1])]
         return any(bus["type"] == 3 for bus in found), len(found)
 
     count = max((16, 17, 15, 18), key=fit)

@@ -42,6 +42,12 @@ class Interpreter(Evaluator):
         # Among few statements, the rows of a matrix or the rounds of a loop show the progress.
         rest = iter(statements)
         for statement in chain(islice(rest, 1000), waiting.steps(rest, "Statements")):
+            if self._block([statement]):
+                return True
+        return False
+
+    def _block(self, statements: Iterable[Statement]) -> bool:
+        for statement in statements:
             try:
                 self.budget.step()
                 with np.errstate(all="ignore"):
@@ -59,7 +65,7 @@ class Interpreter(Evaluator):
             case Unpacking(names, value):
                 self._unpack(names, value)
             case If(arms):
-                return self.run(next((body for test, body in arms if self.is_true(test)), []))
+                return self._block(next((body for test, body in arms if self.is_true(test)), []))
             case For():
                 return self._loop(statement)
             case Command(["return", *_]):
@@ -84,7 +90,7 @@ class Interpreter(Evaluator):
         self.budget.step(len(columns))
         for column in waiting.steps(columns, "Loop"):
             self.variables[loop.name] = column[:, None]
-            if self.run(loop.body):
+            if self._block(loop.body):
                 return True
         return False
 
@@ -144,9 +150,8 @@ class Interpreter(Evaluator):
             cells[position] = value
             return cells
         # A new variable is logical if its first value is, and can then serve as a mask.
-        array = (
-            np.zeros((0, 0), values.numeric(value).dtype) if old is None else values.numeric(old)
-        )
+        empty = np.zeros((0, 0), getattr(value, "dtype", float))
+        array = empty if old is None else values.numeric(old)
         indices = self.indices(step, array)
         if deleting:
             return indexing.delete(array, indices, self.budget)

@@ -134,9 +134,7 @@ def _switch(scanner: Scanner, start: int) -> If:
     """A choice among numbers, as the `if` that says the same."""
     subject, choice = expression(scanner), If([], start)
     closers = (*_ENDS, "case", "otherwise")
-    if next_word(scanner) not in closers:
-        scanner.expected("'case'")
-    word = scanner.take(NAME)
+    word = _block(scanner, closers, start)[1]
     while word not in _ENDS:
         condition = Chain(subject, [("==", expression(scanner))]) if word == "case" else 1.0
         body, word = _block(scanner, closers, start)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from ldcpf_edu import waiting
 from ldcpf_edu.errors import CaseError
 from ldcpf_edu.files.matlab.interpreter import Interpreter
 from ldcpf_edu.files.matlab.scanner import Scanner
@@ -84,7 +85,7 @@ def m_bytes(data: Matrices, function_name: str, credit: str = "") -> bytes:
         ("branch", Branch, ["-360", "360"]),
     ):
         lines += ["", "\t".join(["%", *(column.name for column in columns)]), f"mpc.{name} = ["]
-        for row in getattr(data, name).tolist():
+        for row in waiting.steps(getattr(data, name).tolist(), f"mpc.{name}"):
             lines.append("\t".join(["", *map(number_text, row), *version_2_tail]) + ";")
         lines.append("];")
     if data.bus_names:

@@ -9,6 +9,7 @@ from networks import random_case
 from numpy.testing import assert_allclose
 
 import ldcpf_edu as ld
+from ldcpf_edu.network.series import WORTHWHILE, SeriesReduction
 
 
 @given(st.integers(0, 10_000), st.integers(0, 8))
@@ -107,3 +108,24 @@ def test_names_stay_text_in_tables_and_plots():
     for shown in (case, run.network, run, ld.ac_power_flow(case)):
         assert "&lt;script&gt;" in shown._repr_html_()
     assert ld.plots.errors(run, run.theta).png().startswith(b"\x89PNG")
+
+
+@given(st.integers(0, 10_000), st.integers(0, 8), st.integers(1, 3))
+def test_merging_branches_in_series_solves_the_same_equations(seed, loops, slacks):
+    case = random_case(seed, loops, n=20)
+    case = case.replace(bus_type=np.where(np.arange(20) < slacks - 1, 3, case.bus_type))
+    net = ld.Network(case, case.vm)
+    reduced = SeriesReduction(*net.reduced_ends, net.d_B, net.free.size)
+    injections = np.random.default_rng(seed).normal(size=(net.free.size, 3))
+    assert_allclose(net.L_B @ reduced.solve(injections), injections, rtol=0, atol=1e-10)
+    assert_allclose(net.L_B @ reduced.solve(net.P_r, "T"), net.P_r, rtol=0, atol=1e-10)
+    assert sorted(reduced.perm_c) == list(range(net.free.size))
+
+
+def test_a_large_star_keeps_its_closed_form_and_names_a_branch_without_reactance():
+    spokes = np.arange(1, WORTHWHILE + 1)
+    star = ld.ring(np.full(spokes.size, -0.5), r=0.01, x=0.1).without_branch(spokes.size)
+    star = star.replace(from_bus=0 * spokes)
+    assert_allclose(ld.Network(star, "flat").solve(spokes), spokes * (0.01**2 + 0.1**2) / 0.1)
+    with pytest.raises(ld.CaseError, match="branch 0-7 has x = 0"):
+        ld.lossy_mdcpf(ld.Network(star.replace(x=0.1 * (spokes != 7)), "flat"))

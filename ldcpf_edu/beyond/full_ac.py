@@ -51,8 +51,7 @@ def reactive_injections(net: Network, psi: Floats) -> Floats:
     shared, through = net.d_B * np.sqrt(1 - psi**2), net.d_G * psi
     q_from = own * (vm[case.from_bus] / case.tap) ** 2 - shared - through
     q_to = own * vm[case.to_bus] ** 2 - shared + through
-    at_from = np.bincount(case.from_bus, q_from, case.n_bus)
-    return at_from + np.bincount(case.to_bus, q_to, case.n_bus) - case.b_shunt * vm**2
+    return net.at_buses(q_from, q_to) - case.b_shunt * vm**2
 
 
 def b_double_prime(case: Case, pq: Ints | None = None, x: Floats | None = None) -> sparse.csc_array:

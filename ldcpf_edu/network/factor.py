@@ -25,7 +25,7 @@ def factorise(matrix: sparse.sparray, ordered: bool = False) -> SuperLU:
     """
     try:
         return splu(
-            sparse.csc_matrix(matrix),
+            matrix.tocsc(),
             permc_spec="NATURAL" if ordered else "MMD_AT_PLUS_A",
             diag_pivot_thresh=0.01,
             relax=1,

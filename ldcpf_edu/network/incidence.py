@@ -12,12 +12,14 @@ def incidence(tail: Ints, head: Ints, n_rows: int) -> sparse.csc_array:
     signs = np.empty(2 * tail.size)
     # The lower row comes first in each column, or SciPy would later sort them in place.
     rows[0::2], rows[1::2] = np.minimum(tail, head), np.maximum(tail, head)
-    signs[0::2] = np.where(tail < head, 1.0, -1.0)
+    signs[0::2] = np.sign(head - tail)
     signs[1::2] = -signs[0::2]
-    kept = rows < n_rows
-    starts = np.zeros(tail.size + 1, dtype=np.int32)
-    starts[1:] = np.cumsum(kept, dtype=np.int32)[1::2]
-    return sparse.csc_array((signs[kept], rows[kept], starts), shape=(n_rows, tail.size))
+    left_out = np.flatnonzero(rows >= n_rows)
+    signs[left_out] = rows[left_out] = 0
+    starts = np.arange(0, rows.size + 1, 2, dtype=np.int32)
+    matrix = sparse.csc_array((signs, rows, starts), shape=(n_rows, tail.size))
+    matrix.eliminate_zeros()
+    return matrix
 
 
 def symmetric(tail: Ints, head: Ints, between: Floats, diagonal: Floats) -> sparse.csc_array:

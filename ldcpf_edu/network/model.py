@@ -16,6 +16,7 @@ from ldcpf_edu.network.ac import ac_newton
 from ldcpf_edu.network.cycles import cycle_matrix
 from ldcpf_edu.network.factor import SingularMatrixError, factorise
 from ldcpf_edu.network.incidence import incidence, rows_among, symmetric
+from ldcpf_edu.network.series import WORTHWHILE, SeriesReduction
 
 
 class Network(Summarised):
@@ -46,14 +47,14 @@ class Network(Summarised):
         self.d_G = frozen(v_from * v_to * self.g)  #: the diagonal of D_G, signs kept
         self._own_from, self._own_to = self.g * v_from**2, self.g * v_to**2
         self.shunt_power = frozen(case.g_shunt * self.vm**2)  #: drawn at every bus
-        own = self._at_buses(self._own_from, self._own_to) + self.shunt_power
+        own = self.at_buses(self._own_from, self._own_to) + self.shunt_power
         self.G_diag_V2 = frozen(own[self.free])  #: the vector G_diag V^2, shunts included
         #: Phase shifts. Two slacks of one island at different angles act as a shift too.
         self.phi = frozen(case.shift - (case.flat_theta[f] - case.flat_theta[t]))
         row = rows_among(self.free, case.n_bus)
         #: Each branch's ends as rows of A_r, with the slacks merged into one row past the last.
         self.reduced_ends = frozen(row[f]), frozen(row[t])
-        self._factors: dict[str, SuperLU] = {}
+        self._factors: dict[str, SuperLU | SeriesReduction] = {}
 
     @property
     def n_loops(self) -> int:
@@ -110,9 +111,11 @@ class Network(Summarised):
         """A_r [weights] A_r^T."""
         return symmetric(*self.reduced_ends, -weights, self.abs_A_r @ weights)
 
-    def factorise(self, weights: Floats) -> SuperLU:
-        """The factors of `laplacian(weights)`."""
+    def factorise(self, weights: Floats, *, reduce: bool = False) -> SuperLU | SeriesReduction:
+        """The factors of `laplacian(weights)`. `reduce` speeds a large grid, but hides L and U."""
         try:
+            if reduce and self.free.size >= WORTHWHILE:
+                return SeriesReduction(*self.reduced_ends, weights, self.free.size)
             return factorise(self.laplacian(weights))
         except SingularMatrixError:
             resistive = np.flatnonzero(weights == 0)
@@ -132,7 +135,7 @@ class Network(Summarised):
                 f" not shape {np.shape(injections)}."
             )
         if "L_B" not in self._factors:
-            self._factors["L_B"] = self.factorise(self.d_B)
+            self._factors["L_B"] = self.factorise(self.d_B, reduce=True)
         # L_B is symmetric, and for one vector SuperLU's transposed solve is the faster.
         return self._factors["L_B"].solve(injections, "T" if np.ndim(injections) == 1 else "N")
 
@@ -164,9 +167,14 @@ class Network(Summarised):
         through, shared = self.d_B * sin_eta, self.d_G * cos_eta
         return self._own_from - shared + through, self._own_to - shared - through
 
+    def at_buses(self, at_from: Floats, at_to: Floats) -> Floats:
+        """For every bus, the sum of the values at the branch ends that meet there."""
+        f, t, n = self.case.from_bus, self.case.to_bus, self.case.n_bus
+        return np.add(np.bincount(f, at_from, n), np.bincount(t, at_to, n), dtype=float)
+
     def injections(self, theta: ArrayLike) -> Floats:
         """The active power that each bus must inject for the angles to be `theta`."""
-        return self._at_buses(*self.branch_flows(theta)) + self.shunt_power
+        return self.at_buses(*self.branch_flows(theta)) + self.shunt_power
 
     def mismatch(self, theta: ArrayLike) -> Floats:
         """Scheduled minus required injection at each non-slack bus; zero at a solution."""
@@ -174,7 +182,7 @@ class Network(Summarised):
 
     def imbalance(self, p_from: Floats, p_to: Floats) -> Floats:
         """What the given branch flows leave of each non-slack bus's injection."""
-        return self.P_r - (self._at_buses(p_from, p_to) + self.shunt_power)[self.free]
+        return self.P_r - (self.at_buses(p_from, p_to) + self.shunt_power)[self.free]
 
     def effective_injections(self, psi: Floats) -> Floats:
         """P_r less the losses that psi = sin(eta) implies: the paper's P_r[k]."""
@@ -210,10 +218,6 @@ class Network(Summarised):
     def __getstate__(self) -> dict[str, object]:
         # SuperLU factors cannot be pickled; a copy in another process makes its own.
         return {**self.__dict__, "_factors": {}}
-
-    def _at_buses(self, at_from: Floats, at_to: Floats) -> Floats:
-        f, t, n = self.case.from_bus, self.case.to_bus, self.case.n_bus
-        return np.add(np.bincount(f, at_from, n), np.bincount(t, at_to, n), dtype=float)
 
 
 def require_network(net: object) -> None:

@@ -1,5 +1,7 @@
 """How far the quick estimates of post-outage flows are from the exact answers."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 
@@ -51,19 +53,25 @@ def ac_flows(case: Case, branch: int, start: AcSolution) -> Floats | None:
 def outage_errors(case: Case) -> OutageErrors:
     """Compare the estimates over every outage. It runs an AC power flow for each, so is slow."""
     solver, intact = OutageSolver(Network(case)), ac_newton(case)
-    errors, unsolved = [], []
-    for branch in waiting.steps(np.flatnonzero(~solver.islanding).tolist(), "Outages"):
-        try:
-            fixed_v, ac = solver.flows(branch), ac_flows(case, branch, intact)
-        except CaseError:
-            ac = None
-        if ac is None:
-            unsolved.append(branch)
-            continue
-        early = islice(solver.estimates(np.array([branch])), len(ITERATIONS))
-        quick = [solver.linear_flows(branch), *(flows[:, 0] for flows in early)]
-        errors.append([[largest(q - exact) for q in (*quick, fixed_v)] for exact in (fixed_v, ac)])
+    errors, connected = {}, np.flatnonzero(~solver.islanding).tolist()
+    progress = waiting.steps(connected, "Outages")
+    for _, (branch, lossy) in zip(progress, _lossy_flows(solver), strict=True):
+        with suppress(CaseError):
+            if lossy and (ac := ac_flows(case, branch, intact)) is not None:
+                quick = [solver.linear_flows(branch), *lossy]
+                errors[branch] = [[largest(q - exact) for q in quick] for exact in (lossy[-1], ac)]
     if not errors:
         raise CaseError(f"{case.name} has no outage that leaves a connected, solvable network.")
-    in_mw = frozen(case.base_mva * np.array(errors))
-    return OutageErrors(case, in_mw[:, 0], in_mw[:, 1], tuple(unsolved))
+    in_mw = frozen(case.base_mva * np.array([errors[branch] for branch in sorted(errors)]))
+    unsolved = tuple(branch for branch in connected if branch not in errors)
+    return OutageErrors(case, in_mw[:, 0], in_mw[:, 1], unsolved)
+
+
+def _lossy_flows(solver: OutageSolver) -> Iterator[tuple[int, list[Floats]]]:
+    """Each outage with its flows after `ITERATIONS` and at the end; none unless it converges."""
+    for out in solver.batches(np.arange(solver.net.case.n_branch)):
+        early = list(islice(solver.estimates(out), len(ITERATIONS)))
+        for end in solver.settle(out):
+            for column, mismatch, last in zip(end.columns, end.mismatch, end.p_from.T, strict=True):
+                flows = [*(each[:, column] for each in early), last]
+                yield int(out[column]), flows if mismatch <= solver.tol else []

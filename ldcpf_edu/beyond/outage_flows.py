@@ -19,6 +19,7 @@ from ldcpf_edu.solvers.lossy import lossy_mdcpf
 from ldcpf_edu.solvers.stopping import rounding_floor
 
 _NO_DETOUR = 1e-12
+_BATCH_ENTRIES = 150_000  # per working array: small enough to stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,13 @@ class OutageSolver:
         self.A_D_B = sparse.csr_array(net.A_r @ net.D_B)
         self.abs_A_D_G = sparse.csr_array(net.abs_A_r @ net.D_G)
         self.own_power = net.flows_at(np.zeros(net.case.n_branch), np.zeros(net.case.n_branch))
+
+    def batches(self, out: Ints, size: int | None = None) -> list[Ints]:
+        """Positions in `out`, in groups. Like flows go together, as they settle together."""
+        size = size or max(4, _BATCH_ENTRIES // max(self.net.case.n_branch, 1))
+        order = np.argsort(np.abs(self.base.p_from[out]))
+        order = order[~self.islanding[out[order]]]
+        return [order[first : first + size] for first in range(0, order.size, size)]
 
     def flows(self, branch: int, iterations: int | None = None) -> Floats:
         """The power entering every branch at its from end, with `branch` switched off.
@@ -104,7 +112,8 @@ class OutageSolver:
             last = k >= self.max_iter
             if not (ready := np.flatnonzero((change <= self.tol) | last)).size:
                 continue
-            eta = eta.take(ready, axis=1) - self.net.phi[:, None]
+            eta = _only(ready, eta)
+            eta -= self.net.phi[:, None]
             sin = np.sin(eta)
             cos = np.sqrt(1 - sin**2) if largest(eta) < 1 else np.cos(eta)  # The root is quicker.
             mismatch = batch.mismatch(ready, sin, cos)
@@ -112,10 +121,8 @@ class OutageSolver:
             ended = (mismatch <= self.tol) | hopeless
             if not ended.any():
                 continue
-            done = ready[ended]
-            if not ended.all():
-                sin, cos = sin.compress(ended, axis=1), cos.compress(ended, axis=1)
-            flows = self._flows(batch.out[done], sin, cos)
+            done, among = ready[ended], np.flatnonzero(ended)
+            flows = self._flows(batch.out[done], _only(among, sin), _only(among, cos))
             yield Settled(columns[done], k, mismatch[ended], *flows)
             if done.size == columns.size:
                 return
@@ -135,7 +142,8 @@ class OutageSolver:
 
     def _flows(self, out: Ints, sin: Floats, cos: Floats) -> tuple[Floats, Floats]:
         through, shared = self.net.d_B[:, None] * sin, self.net.d_G[:, None] * cos
-        p_from, p_to = self.own_power[0][:, None] - shared, self.own_power[1][:, None] - shared
+        p_from = self.own_power[0][:, None] - shared
+        p_to = np.subtract(self.own_power[1][:, None], shared, out=shared)
         p_from += through
         p_to -= through
         tripped = out, np.arange(out.size)
@@ -189,9 +197,10 @@ class _Batch:
         """The largest true power imbalance of each of these outages."""
         tripped = self.out[columns], np.arange(columns.size)
         sin[tripped] = cos[tripped] = 0
-        left = self._solver.abs_A_D_G @ cos - self._solver.A_D_B @ sin
-        left += self._power.take(columns, axis=1)
-        return np.abs(left).max(axis=0, initial=0)
+        left = self._solver.abs_A_D_G @ cos
+        left -= self._solver.A_D_B @ sin
+        left += _only(columns, self._power)
+        return np.abs(left, out=left).max(axis=0, initial=0)
 
     def keep(self, columns: Ints) -> None:
         self.out, self.detour = self.out[columns], self.detour[columns]
@@ -218,3 +227,8 @@ class _Batch:
     @property
     def _tripped(self) -> tuple[Ints, Ints]:
         return self.out, np.arange(self.out.size)
+
+
+def _only(columns: Ints, array: Floats) -> Floats:
+    """These columns, in rising order. It is `array` itself if they are all."""
+    return array if columns.size == array.shape[1] else array.take(columns, axis=1)

@@ -17,7 +17,6 @@ from ldcpf_edu.errors import CaseError
 from ldcpf_edu.network.model import Network
 
 SOLVED, ISLANDING, NOT_CONVERGED = "solved", "islanding", "not converged"
-_BATCH_ENTRIES = 150_000  # per working array: small enough to stay in the processor's cache
 _MOST_THREADS = 4  # a batch each; NumPy and SuperLU let them run side by side
 
 
@@ -105,27 +104,24 @@ def outages(
         raise CaseError(f"progress must be a function of (done, total), not {progress!r}.")
     chosen = range(case.n_branch) if branches is None else map(case.checked_branch, branches)
     out = np.fromiter(chosen, dtype=np.int64)
-    if batch_size is None:
-        batch_size = max(4, _BATCH_ENTRIES // max(case.n_branch, 1))
-    size = whole_number(batch_size, "batch_size", minimum=1)
+    size = None if batch_size is None else whole_number(batch_size, "batch_size", minimum=1)
 
     status = np.where(solver.islanding[out], ISLANDING, NOT_CONVERGED)
     iterations, most_loaded, overloads = np.zeros((3, out.size), dtype=np.int64)
     loading = np.zeros(out.size)
-    pending = np.flatnonzero(status != ISLANDING)
 
     def screen(batch: Ints) -> int:
         for end in solver.settle(out[batch]) if batch.size else ():
             at, loadings = batch[end.columns], _loadings(case.rating, end.p_from, end.p_to)
             status[at[end.mismatch <= solver.tol]] = SOLVED
-            iterations[at], loading[at] = end.iterations, loadings.max(axis=0)
-            most_loaded[at], overloads[at] = loadings.argmax(axis=0), (loadings > 1).sum(axis=0)
+            iterations[at], loading[at] = end.iterations, loadings.max(axis=1)
+            most_loaded[at], overloads[at] = loadings.argmax(axis=1), (loadings > 1).sum(axis=1)
         return batch.size
 
-    done = out.size - pending.size
+    done = int(solver.islanding[out].sum())
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))
     try:
-        jobs = [pool.submit(screen, b) for b in np.split(pending, range(size, pending.size, size))]
+        jobs = [pool.submit(screen, b) for b in solver.batches(out, size) or [out[:0]]]
         for job in jobs if progress else waiting.steps(jobs, "Outages"):
             done += job.result()
             if progress is not None:
@@ -146,5 +142,7 @@ def outages(
 
 
 def _loadings(rating: Floats, p_from: Floats, p_to: Floats) -> Floats:
+    """One row per outage, since NumPy finds the largest of a row the quickest."""
     per_rating = np.divide(1, rating, out=np.zeros_like(rating), where=rating > 0)
-    return np.maximum(np.abs(p_from), np.abs(p_to)) * per_rating[:, None]
+    larger = np.abs(p_from)
+    return np.multiply(np.maximum(larger, np.abs(p_to), out=larger).T, per_rating, order="C")

@@ -6,6 +6,7 @@ import sys
 import nbformat
 import pytest
 from nbclient import NotebookClient
+from openpyxl import load_workbook
 from reference import DATA
 
 import ldcpf_edu as ld
@@ -85,3 +86,9 @@ def test_reading_tells_the_listener(heard, tmp_path):
         heard.clear()
         ld.load_case(path)
         assert heard[-2].startswith("Reading, ") and heard[-1] == ""
+
+
+def test_a_workbook_shows_progress_when_saved_and_states_its_size(heard, tmp_path):
+    path = ld.save_case(ld.load_case("case14"), tmp_path / "a.xlsx")
+    assert "Saving, Rows: 50%" in heard
+    assert [sheet.max_row for sheet in load_workbook(path, read_only=True)][:2] == [15, 21]

@@ -3,6 +3,9 @@
 import io
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
+
+from ldcpf_edu import waiting
 
 Column = Sequence[str | float]
 Columns = Mapping[str, Column]  #: by header
@@ -40,12 +43,16 @@ def csv_bytes(columns: Columns, separator: str = ",") -> bytes:
 def workbook_bytes(sheets: Mapping[str, Columns], credit: str = "") -> bytes:
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
+    from openpyxl.utils import get_column_letter
 
     workbook = Workbook(write_only=True)
     workbook.properties.description = credit or None
     for name, columns in sheets.items():
         sheet = workbook.create_sheet(name)
         sheet.freeze_panes = "A2"
+        # Unless the size is stated, a reader goes through the whole sheet once more to find it.
+        size = f"A1:{get_column_letter(len(columns))}{max(map(len, columns.values())) + 1}"
+        sheet.calculate_dimension = partial(str, size)
         for row in _rows(columns):
             # Given as text, because openpyxl would round a number to 16 digits.
             texts = [guarded(cell) if isinstance(cell, str) else number_text(cell) for cell in row]
@@ -60,4 +67,4 @@ def workbook_bytes(sheets: Mapping[str, Columns], credit: str = "") -> bytes:
 
 def _rows(columns: Columns) -> Iterable[Sequence[str | float]]:
     yield list(columns)
-    yield from zip(*columns.values(), strict=True)
+    yield from waiting.steps(list(zip(*columns.values(), strict=True)), "Rows")

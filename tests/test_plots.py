@@ -50,3 +50,10 @@ def test_an_unloaded_chain_has_boxes_of_no_size():
     picture = ld.plots.square_and_rectangle(ld.Network(ld.chain([0, 0])))
     assert "half-width 0.000" in picture.alt
     assert picture.figure.axes[0].get_xlim() == (-1, 1)
+
+
+def test_the_wrong_kind_of_argument_is_named():
+    with pytest.raises(ld.CaseError, match=r"nose_curve\(case\), but got Case"):
+        ld.plots.nose_picture(TRIANGLE)
+    with pytest.raises(ld.CaseError, match=r"such as \[1\]"):
+        ld.plots.network(TRIANGLE, highlight=1)

@@ -102,6 +102,8 @@ def network(
     `arrows` shows each branch's direction, from its from bus to its to bus.
     """
     require_case(case)
+    if not np.iterable(highlight):
+        raise CaseError(f"highlight must be a list of positions, such as [{highlight!r}].")
     points = layout(case) if positions is None else _checked_points(positions, case.n_bus)
     for per, notes, size in ("bus", bus_notes, case.n_bus), ("branch", branch_notes, case.n_branch):
         if len(notes) not in (0, size):

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from matplotlib.axes import Axes
 
 from ldcpf_edu.arrays import Floats
+from ldcpf_edu.errors import CaseError
 from ldcpf_edu.plots import style
 from ldcpf_edu.plots.picture import Picture
 from ldcpf_edu.studies.continuation import NoseCurve
@@ -31,6 +32,8 @@ def race_picture(errors: Mapping[str, Floats], title: str) -> Picture:
 
 def nose_picture(curve: NoseCurve) -> Picture:
     """The voltage of the bus that sags most, from the base case to the nose."""
+    if not isinstance(curve, NoseCurve):
+        raise CaseError(f"Expected ld.nose_curve(case), but got {type(curve).__name__}.")
     bus = int((curve.vm[-1] - curve.vm[0]).argmin())
     # Closer together near the nose, where the voltage goes as a square root.
     scales = [curve.nose - (curve.nose - 1) * (i / 24) ** 2 for i in range(24, 0, -1)]

@@ -104,8 +104,7 @@ class Outage(Scene[Trip]):
         grid.add_collection(self.changed, autolim=False)
         self.overloaded = LineCollection([], colors=style.RED, lw=3, label="overloaded")
         grid.add_collection(self.overloaded, autolim=False)
-        cross = {"ms": 13, "mec": "black", "mfc": style.HIGHLIGHT}
-        (self.tripped,) = grid.plot([], [], "X", label="tripped", **cross)
+        (self.tripped,) = grid.plot([], [], "X", label="tripped", ms=13, **style.MARKED)
         error.set(yscale="log", xlim=(-1.5, _CASE.n_branch + 0.5), ylim=(_FLOOR / 2, 2000))
         error.set(xlabel="the 46 branches, in order", ylabel="flow error (MW)")
         error.minorticks_off()

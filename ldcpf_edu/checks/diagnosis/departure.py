@@ -12,7 +12,8 @@ import numpy as np
 from ldcpf_edu.checks.diagnosis.interpreter import Ending, Routine, Scope
 from ldcpf_edu.checks.diagnosis.method import Method
 from ldcpf_edu.checks.diagnosis.sandbox import FIRST_RUN, Print, Program, Run, print_of
-from ldcpf_edu.checks.diagnosis.trees import Site, is_target, names_in, sites_of
+from ldcpf_edu.checks.diagnosis.sites import Site, sites_of
+from ldcpf_edu.checks.diagnosis.syntax import is_target, names_in
 
 _RESULT = ""  # the name under which a return statement is recorded
 _SIMPLE = ast.Assign | ast.AugAssign | ast.AnnAssign | ast.Expr | ast.Return

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ldcpf_edu.checks.diagnosis.sandbox import Run
-from ldcpf_edu.checks.diagnosis.trees import names_in
+from ldcpf_edu.checks.diagnosis.syntax import names_in
 from ldcpf_edu.checks.source import quoted
 
 #: Words of an error's message that leave no doubt about the slip.

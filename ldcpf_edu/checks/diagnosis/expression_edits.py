@@ -9,20 +9,16 @@ import numpy as np
 
 from ldcpf_edu.checks.diagnosis import slips
 from ldcpf_edu.checks.diagnosis.sandbox import Run
+from ldcpf_edu.checks.diagnosis.sites import Change, Edit, Site
 from ldcpf_edu.checks.diagnosis.slips import BRACKETS, Slip
-from ldcpf_edu.checks.diagnosis.trees import (
-    ECHO,
-    SWAP,
-    Change,
-    Proposal,
-    Site,
+from ldcpf_edu.checks.diagnosis.syntax import (
     built,
+    called_name,
     is_target,
     matched,
     names_in,
     short_name,
     stores_of,
-    turned_inside_out,
 )
 from ldcpf_edu.checks.source import parameters
 
@@ -53,7 +49,7 @@ FITS: dict[str, Callable[[Any], bool]] = {
 }
 
 
-def expression_edits(site: Site, run: Run) -> Iterator[Proposal]:
+def expression_edits(site: Site, run: Run) -> Iterator[Edit]:
     node = site.node
     if isinstance(node, ast.Name):
         yield from _other_variables(site, run)
@@ -69,7 +65,7 @@ def expression_edits(site: Site, run: Run) -> Iterator[Proposal]:
     for first, second, slip in slips.REWRITES:
         for old, new in ((first, second), (second, first)):
             if (parts := matched(old, node)) and ("__" in parts or "__" not in new):
-                yield site.becomes(built(new, **parts)), slip, slip, (new,)
+                yield site.becomes(built(new, **parts), slip, alike=(new,))
     if isinstance(node, ast.BinOp):
         yield from _rearrangements(site)
     if isinstance(node, ast.Call | ast.Attribute):
@@ -77,32 +73,30 @@ def expression_edits(site: Site, run: Run) -> Iterator[Proposal]:
     if isinstance(node, ast.Call):
         yield from _other_arguments(site, run)
     if isinstance(node, ast.Tuple | ast.List | ast.Call):
-        yield from _reorderings(node, "args" if isinstance(node, ast.Call) else "elts")
+        yield from _reorderings(site, "args" if isinstance(node, ast.Call) else "elts")
     if isinstance(node, ast.Subscript):
         yield from _other_indices(site)
     if len(loops := getattr(node, "generators", [])) == 2:
-        yield turned_inside_out(*loops), slips.NESTING, slips.NESTING, ()
+        yield site.turns_inside_out(*loops)
 
 
-def _wrappings(site: Site, run: Run) -> Iterator[Proposal]:
+def _wrappings(site: Site, run: Run) -> Iterator[Edit]:
     values = run.seen.get(site.node)
     fitting = {name for name, fits in FITS.items() if not values or fits(values[-1])}
     if "whole" in fitting and isinstance(site.holder, ast.Subscript | ast.Slice | ast.Tuple):
         fitting -= {"number", "size"}  # It is an index or a length.
     alike = (site.text,) if site.size < 12 else ()
-    around = short_name(getattr(site.holder, "func", site.holder))
-    own = short_name(getattr(site.node, "func", site.node))
+    inverses = [slips.INVERSES.get(called_name(node)) for node in (site.holder, site.node)]
     for code, fits, missing, needless in slips.WRAPPERS:
         # To undo a conversion is to take it out, which is listed at the conversion itself.
-        undoes = code in (slips.INVERSES.get(around), slips.INVERSES.get(own))
-        if fits in fitting and (values or missing.rarity <= 1) and not undoes:
-            keys = (*alike, ECHO) if _passes_outwards(code, site) else alike
-            absent = missing._replace(rarity=missing.rarity + 0.5)  # It could be missing anywhere.
-            yield site.becomes(built(code, _=site.node)), absent, needless, keys
+        if fits in fitting and (values or missing.rarity <= 1) and code not in inverses:
+            alone = not _passes_outwards(code, site)
+            absent = missing.rated(missing.rarity + 0.5)  # It could be missing anywhere.
+            yield site.becomes(built(code, _=site.node), absent, needless, alike=alike, alone=alone)
         swapped = " * ".join(code.split(" * ")[::-1])
         if parts := matched(code, site.node) or matched(swapped, site.node):
-            suspect = needless._replace(rarity=max(1, needless.rarity - 0.75))  # It is there.
-            yield site.becomes(parts["_"]), suspect, missing, (*alike, code)
+            suspect = needless.rated(max(1, needless.rarity - 0.75))  # It is there.
+            yield site.becomes(parts["_"], suspect, missing, alike=(*alike, code))
 
 
 def _passes_outwards(code: str, site: Site) -> bool:
@@ -114,7 +108,7 @@ def _passes_outwards(code: str, site: Site) -> bool:
     return is_factor and code in ("-_", "100 * _", "_ / 100", "2 * _", "_ / 2")
 
 
-def _other_variables(site: Site, run: Run) -> Iterator[Proposal]:
+def _other_variables(site: Site, run: Run) -> Iterator[Edit]:
     name, values = site.node.id, run.seen.get(site.node)
     if values and not isinstance(values[0], (*_NUMBERS, list, tuple)):
         return
@@ -125,15 +119,14 @@ def _other_variables(site: Site, run: Run) -> Iterator[Proposal]:
             if name not in site.variables:
                 mends = Slip(f"`{name}` is not an argument, nor made in this function", 1)
             commits = Slip(f"{other} is used where {name} belongs", 2 if akin else 3.5)
-            mixed = (Change(site.node, "id", None, other),)
-            yield mixed, mends, commits, (other, (other, site.statement))
+            yield site.gets("id", other, mends, commits, alike=(other, (other, site.statement)))
             if isinstance(site.node.ctx, ast.Load) and akin:
                 pair = sorted([name, other])
                 swap = Slip(f"{pair[0]} and {pair[1]} have changed places", 2.25)
-                yield mixed, swap, swap, (SWAP, site.statement)
+                yield site.gets("id", other, swap, alike=("swap", site.statement), alone=False)
 
 
-def _as_given(site: Site) -> Iterator[Proposal]:
+def _as_given(site: Site) -> Iterator[Edit]:
     """Reads an input as it was passed in, where the function has since given its name away."""
     name, tree = site.node.id, site.tree
     if name in parameters(tree) and isinstance(tree.body, list) and not is_target(site.node):
@@ -141,8 +134,8 @@ def _as_given(site: Site) -> Iterator[Proposal]:
             slip = Slip(f"the input `{name}` is needed, but line {store.lineno} overwrites it", 1)
             kept = ast.Name(f"{name}_given", ast.Store())
             body = [ast.Assign([kept], built(name), lineno=None), *tree.body]  # type: ignore[arg-type]
-            changes = Change(tree, "body", None, body), Change(site.node, "id", None, kept.id)
-            yield changes, slip, slip._replace(rarity=4), (site.statement,)
+            changes = Change(tree, "body", body), Change(site.node, "id", kept.id)
+            yield site.edit(changes, slip, slip.rated(4), alike=(site.statement,))
 
 
 def _stem(name: str) -> str:
@@ -150,7 +143,7 @@ def _stem(name: str) -> str:
     return re.split(r"[\d_]|(?<=^.)[A-Z]", name)[0].lower()
 
 
-def _other_constants(site: Site, run: Run) -> Iterator[Proposal]:
+def _other_constants(site: Site, run: Run) -> Iterator[Edit]:
     value = site.node.value
     others: list[tuple[Any, Slip]] = []
     if isinstance(value, bool):
@@ -160,10 +153,10 @@ def _other_constants(site: Site, run: Run) -> Iterator[Proposal]:
         if isinstance(site.holder, ast.keyword) and site.holder.arg == "axis":
             wrong = Slip("it is the wrong axis: rows and columns are mixed up", 1)
         elif isinstance(site.holder, ast.Call | ast.Subscript | ast.Slice):
-            wrong = Slip("a count or an index is off by one", 1.5)
-        sign = slips.SIGN._replace(rarity=2) if wrong.rarity < 2 else slips.SIGN  # Of a count.
+            wrong = slips.OFF_BY_ONE
+        sign = slips.SIGN.rated(2) if wrong.rarity < 2 else slips.SIGN  # Of a count.
         others = [(value + 1, wrong), (value - 1, wrong), (-value, sign)]
-        others += [(new, wrong._replace(rarity=3)) for new in (0, 1, 0.5, 2, float(value.real))]
+        others += [(new, wrong.rated(3)) for new in (0, 1, 0.5, 2, float(value.real))]
         may_count = isinstance(site.holder, ast.Call | ast.Compare) or site.field == "value"
         if may_count and isinstance(value, int) and 0 < value < 50:
             others.append((60, Slip("the loop takes too few steps to converge", 2)))
@@ -173,10 +166,10 @@ def _other_constants(site: Site, run: Run) -> Iterator[Proposal]:
         fixed = Slip("a fixed number stands where a value from the inputs belongs", 2)
         for name in site.variables:
             commits = Slip(f"{name} is used in place of a constant", 4)
-            yield site.becomes(built(name)), fixed, commits, ((value, name),)
+            yield site.becomes(built(name), fixed, commits, alike=((value, name),))
     for new, slip in {repr(new): (new, slip) for new, slip in others[::-1]}.values():
         if repr(new) != repr(value):
-            yield site.becomes(ast.Constant(new)), slip, slip, ((value, new),)
+            yield site.becomes(ast.Constant(new), slip, alike=((value, new),))
 
 
 def _is_exponent(site: Site) -> bool:
@@ -189,11 +182,11 @@ def operators_for(op: ast.AST) -> Iterator[tuple[ast.AST, Slip]]:
             yield getattr(ast, pair[pair[0] == name])(), slip
 
 
-def _other_operators(site: Site) -> Iterator[Proposal]:
+def _other_operators(site: Site) -> Iterator[Edit]:
     node = site.node
     if isinstance(node, ast.Compare):
         for op, slip in operators_for(node.ops[0]):
-            yield (Change(node, "ops", 0, op),), slip, slip, ()
+            yield site.edit([Change(node, "ops", op, 0)], slip)
     elif isinstance(node, ast.BinOp | ast.BoolOp):
         operand = ast.unparse(node.right) if isinstance(node, ast.BinOp) else ""
         for op, slip in operators_for(node.op):
@@ -201,29 +194,25 @@ def _other_operators(site: Site) -> Iterator[Proposal]:
             alike = name, (name, operand), (name, site.statement)
             if isinstance(op, ast.Pow) and site.holder and not isinstance(node.op, ast.Pow):
                 continue  # A power binds more tightly than what it replaces: see below.
-            yield (Change(node, "op", None, op),), slip, slip, alike
+            yield site.gets("op", op, slip, alike=alike)
         if isinstance(node.op, ast.Mult | ast.BitXor) and isinstance(node, ast.BinOp):
             yield from _as_powers(site)
 
 
-def _as_powers(site: Site) -> Iterator[Proposal]:
+def _as_powers(site: Site) -> Iterator[Edit]:
     """Retypes `a*V*2` or `r^2 + x^2`, since the new operator groups the operands differently."""
     node = site.node
     slip = slips.OPERATORS[("Mult", "Pow") if isinstance(node.op, ast.Mult) else ("BitXor", "Pow")]
     if isinstance(node.op, ast.BitXor):
         if not isinstance(getattr(site.holder, "op", None), ast.BitXor):
-            yield site.becomes(built(site.text.replace("^", "**"))), slip, slip, ("^",)
+            yield site.becomes(built(site.text.replace("^", "**")), slip, alike=("^",))
     elif isinstance(node.right, ast.Constant):
-        yield (
-            site.becomes(built(f"{ast.unparse(node.left)} ** {node.right.value!r}")),
-            slip,
-            slip,
-            ("*",),
-        )
-        yield (Change(node, "op", None, ast.Pow()),), slip, slip, ("*",)
+        power = built(f"{ast.unparse(node.left)} ** {node.right.value!r}")
+        yield site.becomes(power, slip, alike=("*",))
+        yield site.gets("op", ast.Pow(), slip, alike=("*",))
 
 
-def _rearrangements(site: Site) -> Iterator[Proposal]:
+def _rearrangements(site: Site) -> Iterator[Edit]:
     node = site.node
     left, op, right = node.left, node.op, node.right
     is_sum = isinstance(op, ast.Add | ast.Sub)
@@ -234,13 +223,13 @@ def _rearrangements(site: Site) -> Iterator[Proposal]:
             which = f" with {', '.join(names_in(lost))}" if names_in(lost) else ""
             needless = Slip(f"a {part}{which} does not belong", 2.5)
             missing = Slip(f"a {part}{which} is left out", 2)
-            yield site.becomes(kept), needless, missing, ("drop",)
+            yield site.becomes(kept, needless, missing, alike=("drop",))
     if not isinstance(op, ast.Add | ast.Mult):
         order = "a fraction is upside down" if isinstance(op, ast.Div) else "the order is reversed"
         slip = Slip(f"a sign is wrong: {order}" if is_sum else order, 1.5)
-        yield site.becomes(ast.BinOp(right, op, left)), slip, slip, (site.text,)
+        yield site.becomes(ast.BinOp(right, op, left), slip, alike=(site.text,))
     for new in _regroupings(node):
-        yield site.becomes(new), BRACKETS, BRACKETS._replace(rarity=2.5), (site.text,)
+        yield site.becomes(new, BRACKETS, BRACKETS.rated(2.5), alike=(site.text,))
 
 
 def _regroupings(node: ast.BinOp) -> Iterator[ast.expr]:
@@ -267,7 +256,7 @@ def _regroupings(node: ast.BinOp) -> Iterator[ast.expr]:
         yield ast.BinOp(ast.BinOp(inner.left, node.op, node.right), inner.op, inner.right)
 
 
-def _other_functions(site: Site, run: Run) -> Iterator[Proposal]:
+def _other_functions(site: Site, run: Run) -> Iterator[Edit]:
     node = site.node
     function = node.func if isinstance(node, ast.Call) else node
     name, owner = short_name(function), getattr(function, "value", None)
@@ -276,76 +265,68 @@ def _other_functions(site: Site, run: Run) -> Iterator[Proposal]:
         for other in family if name in family else ():
             slip = Slip(words, rarity)
             if other != name and is_method:
-                yield (Change(function, "attr", None, other),), slip, slip, ((name, other),)
+                yield site.edit([Change(function, "attr", other)], slip, alike=((name, other),))
             elif other != name and isinstance(node, ast.Call):
                 new = built({"solve": "np.linalg.solve", "int": "int"}.get(other, f"np.{other}"))
-                yield (Change(node, "func", None, new),), slip, slip, ((name, other), name + other)
+                yield site.gets("func", new, slip, alike=((name, other), name + other))
                 if name in ("sin", "cos") and other in ("sin", "cos"):
                     swap = Slip("the sine and the cosine have changed places", 2)
-                    yield (Change(node, "func", None, new),), swap, swap, (SWAP, site.statement)
+                    yield site.gets("func", new, swap, alike=("swap", site.statement), alone=False)
     if isinstance(node, ast.Call) and not is_method and hasattr(np, name):
         slip = Slip("this function takes one number, where NumPy's takes a whole array", 1.5)
         if isinstance(run.error, NameError):
             slip = Slip("NumPy's functions need np. in front", 1.5)
         if not ast.unparse(function).startswith("np."):
-            yield (Change(node, "func", None, built(f"np.{name}")),), slip, slip, ("np",)
+            yield site.gets("func", built(f"np.{name}"), slip, alike=("np",))
 
 
-def _other_arguments(site: Site, run: Run) -> Iterator[Proposal]:
-    node, name = site.node, short_name(site.node.func)
+def _other_arguments(site: Site, run: Run) -> Iterator[Edit]:
+    node, name = site.node, called_name(site.node)
     if name in ("sum", "max", "min", "delete", "argmax", "argmin", "prod") and not node.keywords:
         slip = Slip("an axis is missing, so the matrix is treated as one long list", 1.5)
         for axis in (0, 1):
             new = [ast.keyword("axis", ast.Constant(axis))]
-            yield (Change(node, "keywords", None, new),), slip, slip._replace(rarity=4), (axis,)
+            yield site.gets("keywords", new, slip, slip.rated(4), alike=(axis,))
     for keyword in node.keywords:
         slip = Slip(f"the argument {keyword.arg} does not belong", 2.5)
         rest = [other for other in node.keywords if other is not keyword]
-        yield (
-            (Change(node, "keywords", None, rest),),
-            slip,
-            Slip(f"{keyword.arg} is not given", 2),
-            (),
-        )
+        yield site.gets("keywords", rest, slip, Slip(f"{keyword.arg} is not given", 2))
     if len(node.args) > 1:
         slip = Slip("an argument does not belong", 2.5)
         for fewer in (node.args[1:], node.args[:-1]):
-            yield (Change(node, "args", None, fewer),), slip, slip._replace(rarity=4), ()
+            yield site.gets("args", fewer, slip, slip.rated(4))
         slip = Slip("a shape or a list is one argument, so it needs brackets of its own", 1.5)
         together = [ast.Tuple(node.args, ast.Load())]
-        yield (Change(node, "args", None, together),), slip, slip, ("shape",)
-    if (
-        node.args
-        and not hasattr(np, name)
-        and not isinstance(run.seen.get(node, [None])[0], _NUMBERS)
-    ):
+        yield site.gets("args", together, slip, alike=("shape",))
+    gave_numbers = isinstance(run.seen.get(node, [None])[0], _NUMBERS)
+    if node.args and not hasattr(np, name) and not gave_numbers:
         slip = Slip("round brackets call a function, and square ones index an array", 1)
         index = node.args[0] if len(node.args) == 1 else ast.Tuple(node.args, ast.Load())
-        yield site.becomes(ast.Subscript(node.func, index, ast.Load())), slip, slip, ("index",)
+        yield site.becomes(ast.Subscript(node.func, index, ast.Load()), slip, alike=("index",))
     if node.args and name in ("round", "around"):
         slip = Slip("the rounding loses digits that are needed", 1.5)
-        yield site.becomes(node.args[0]), slip, slip, ("round",)
+        yield site.becomes(node.args[0], slip, alike=("round",))
     if len(node.args) == 1 and isinstance(inner := node.args[0], ast.BinOp):
         outside = ast.BinOp(ast.Call(node.func, [inner.left], []), inner.op, inner.right)
-        yield site.becomes(outside), BRACKETS, BRACKETS._replace(rarity=2.5), (site.text,)
+        yield site.becomes(outside, BRACKETS, BRACKETS.rated(2.5), alike=(site.text,))
 
 
-def _reorderings(node: Any, field: str) -> Iterator[Proposal]:
-    items, slip = getattr(node, field), Slip("two things are in the wrong order", 2)
+def _reorderings(site: Site, field: str) -> Iterator[Edit]:
+    items, slip = getattr(site.node, field), Slip("two things are in the wrong order", 2)
     for i in range(min(len(items) - 1, 6)):
         swapped = [*items[:i], items[i + 1], items[i], *items[i + 2 :]]
-        yield (Change(node, field, None, swapped),), slip, slip, (field,)
+        yield site.gets(field, swapped, slip, alike=(field,))
 
 
-def _other_indices(site: Site) -> Iterator[Proposal]:
+def _other_indices(site: Site) -> Iterator[Edit]:
     node = site.node
     needless = Slip("an index or a slice does not belong", 2.5)
-    yield site.becomes(node.value), needless, Slip("an index is left out", 3), (site.text,)
+    yield site.becomes(node.value, needless, Slip("an index is left out", 3), alike=(site.text,))
     if isinstance(node.slice, ast.Slice) and not isinstance(node.value, ast.Call):
         slip = Slip("it drops a fixed position, but the one to drop depends on the inputs", 2)
         for name in site.variables:
             new = built(f"np.delete(_, {name}, axis=0)", _=node.value)
-            yield site.becomes(new), slip, slip._replace(rarity=4), (name,)
+            yield site.becomes(new, slip, slip.rated(4), alike=(name,))
     if not isinstance(node.slice, ast.Tuple):
         slip = Slip("rows and columns are mixed up", 2)
-        yield site.becomes(built("_[:, __]", _=node.value, __=node.slice)), slip, slip, ("column",)
+        yield site.becomes(built("_[:, __]", _=node.value, __=node.slice), slip, alike=("column",))

@@ -11,13 +11,14 @@ import numpy as np
 
 from ldcpf_edu.checks import running
 from ldcpf_edu.checks.diagnosis.departure import departure
-from ldcpf_edu.checks.diagnosis.edits import Edit, applied
+from ldcpf_edu.checks.diagnosis.edits import applied
 from ldcpf_edu.checks.diagnosis.errors import idle_loop, operands_at_failure, overwritten_input
 from ldcpf_edu.checks.diagnosis.limits import Budget, Stopped
 from ldcpf_edu.checks.diagnosis.method import Method, outcome_of
 from ldcpf_edu.checks.diagnosis.repair import Edits, Search
 from ldcpf_edu.checks.diagnosis.sandbox import Program, Run
-from ldcpf_edu.checks.diagnosis.trees import Site, short_name, sites_of
+from ldcpf_edu.checks.diagnosis.sites import Edit, Site, sites_of
+from ldcpf_edu.checks.diagnosis.syntax import called_name
 from ldcpf_edu.checks.source import quoted
 
 
@@ -85,12 +86,12 @@ def _is_faithful(run: Run, outcome: running.Outcome) -> bool:
 
 
 def _slips(program: Program, edits: Edits, before: str, after: str) -> Finding:
-    ordered = sorted(edits, key=lambda edit: _line(edit.sites[0]))
+    ordered = sorted(edits, key=lambda edit: edit.sites[0].line)
     sites = [site for edit in ordered for site in edit.sites]
     kinds = groupby(ordered, key=lambda edit: edit.mends.words)
     slips = [f"{_place([*alike])}: {words}." for words, alike in kinds]
     message = "\n".join([before, *slips, after]).strip()
-    return Finding(message, " ".join(slips), _line(sites[0]), _listing(program, sites))
+    return Finding(message, " ".join(slips), sites[0].line, _listing(program, sites))
 
 
 def _place(edits: list[Edit]) -> str:
@@ -105,7 +106,7 @@ def _place(edits: list[Edit]) -> str:
 
 
 def _lines(sites: list[Site]) -> str:
-    *earlier, last = map(str, sorted(set(map(_line, sites))))
+    *earlier, last = map(str, sorted({site.line for site in sites}))
     return f"Lines {', '.join(earlier)} and {last}" if earlier else f"Line {last}"
 
 
@@ -130,8 +131,8 @@ def _departure(program: Program, method: Method) -> Finding:
         return Finding(message.strip())
     name, _, site, _ = steps[0]
     what = f"`{name}`" if name else "the result"
-    message += f"The first value that leaves the method is {what}, on line {_line(site)}."
-    return Finding(message, line=_line(site), listing=_listing(program, [site]))
+    message += f"The first value that leaves the method is {what}, on line {site.line}."
+    return Finding(message, line=site.line, listing=_listing(program, [site]))
 
 
 def _coarse_grid(program: Program, method: Method, run: Run) -> Finding | None:
@@ -139,7 +140,7 @@ def _coarse_grid(program: Program, method: Method, run: Run) -> Finding | None:
     got, wanted = run.result, method.run.result
     for site in sites_of(program) if isinstance(got, float) and isinstance(wanted, float) else ():
         points: Any = run.seen.get(site.node, [()])
-        if short_name(getattr(site.node, "func", site.node)) in ("linspace", "arange"):
+        if called_name(site.node) in ("linspace", "arange"):
             points = np.ravel(points[0])
         elif not (isinstance(site.holder, ast.AugAssign) and site.field == "target"):
             continue
@@ -147,16 +148,12 @@ def _coarse_grid(program: Program, method: Method, run: Run) -> Finding | None:
             step, following = np.diff(points[:3])
             is_on_it = step and abs(math.remainder(got - points[0], step)) < 1e-6 * abs(step)
             if is_on_it and np.isclose(step, following) and abs(got - wanted) <= abs(step) < 0.05:
-                cause = f"Line {_line(site)}: the search goes in steps that are too coarse."
+                cause = f"Line {site.line}: the search goes in steps that are too coarse."
                 message = f"{cause} Halve an interval again and again, or solve the equation."
-                return Finding(message, cause, _line(site), _listing(program, [site]))
+                return Finding(message, cause, site.line, _listing(program, [site]))
     return None
 
 
-def _line(site: Site) -> int:
-    return site.node.lineno
-
-
 def _listing(program: Program, sites: list[Site]) -> str:
-    lines = (f"Line {_line(site)}:  {program.line(site.tree, _line(site))}" for site in sites)
+    lines = (f"Line {site.line}:  {program.line(site.tree, site.line)}" for site in sites)
     return "\n".join(dict.fromkeys(lines))

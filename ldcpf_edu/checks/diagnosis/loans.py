@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ldcpf_edu.checks.diagnosis.edits import Edit
 from ldcpf_edu.checks.diagnosis.method import Method
 from ldcpf_edu.checks.diagnosis.sandbox import Print, Program, Run, print_of
+from ldcpf_edu.checks.diagnosis.sites import Edit, Site, sites_of
 from ldcpf_edu.checks.diagnosis.slips import Slip
-from ldcpf_edu.checks.diagnosis.trees import Site, built, is_target, sites_of
+from ldcpf_edu.checks.diagnosis.syntax import built, is_target
 
 _JOINS = [
     ("+", operator.add, "a term is missing"),
@@ -21,13 +21,9 @@ _JOINS = [
     ("/", operator.truediv, "a division is missing"),
 ]
 _MAPS = [
-    ("_ @ {}", lambda mine, lent: mine @ lent, "a product with a matrix is missing"),
-    ("{} @ _", lambda mine, lent: lent @ mine, "a product with a matrix is missing"),
-    (
-        "np.linalg.solve({}, _)",
-        lambda mine, lent: np.linalg.solve(lent, mine),
-        "a solve is missing",
-    ),
+    ("_ @ {}", lambda mine, M: mine @ M, "a product with a matrix is missing"),
+    ("{} @ _", lambda mine, M: M @ mine, "a product with a matrix is missing"),
+    ("np.linalg.solve({}, _)", lambda mine, M: np.linalg.solve(M, mine), "a solve is missing"),
 ]
 
 
@@ -73,7 +69,7 @@ def _replacements(method: Method, run: Run, site: Site, name: str, key: Print) -
         called = method.names.get(key) if key[1] % 1 else None  # Counts are equal by chance.
         words = f"this is not what the method calls {called}" if called else "the quantity is wrong"
         rarity = 2.5 + site.size / 4 + 1.5 * agrees + 0.5 * (key not in method.names)
-        yield _loan(site, name, Slip(words, rarity), "replaces")
+        yield site.becomes(built(name), Slip(words, rarity), loan="replaces")
 
 
 def _additions(
@@ -92,7 +88,7 @@ def _additions(
         witnessed = joined in method.prints and joined not in (key, *mine)
         if witnessed or (whole_sum if symbol in "+-" else not unnamed):
             slip = Slip(words, (2 if witnessed else 3.25) + 0.5 * unnamed)
-            yield _loan(site, f"_ {symbol} {name}", slip, "adds")
+            yield site.becomes(built(f"_ {symbol} {name}", _=site.node), slip, loan="adds")
 
 
 def _mappings(method: Method, run: Run, site: Site, name: str, matrix: Any) -> Iterator[Edit]:
@@ -102,8 +98,4 @@ def _mappings(method: Method, run: Run, site: Site, name: str, matrix: Any) -> I
         with suppress(Exception):
             key = print_of(mapped(run.seen[site.node][-1], matrix))
         if key and key[1] and key in method.prints and key not in run.computed:
-            yield _loan(site, code.format(name), Slip(words, 2.5), "adds")
-
-
-def _loan(site: Site, code: str, slip: Slip, how: str) -> Edit:
-    return Edit(site.becomes(built(code, _=site.node)), (site,), slip, slip, loan=how)
+            yield site.becomes(built(code.format(name), _=site.node), Slip(words, 2.5), loan="adds")

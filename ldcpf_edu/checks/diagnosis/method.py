@@ -10,7 +10,7 @@ from ldcpf_edu.checks.diagnosis.edits import applied, edits_of
 from ldcpf_edu.checks.diagnosis.limits import Budget
 from ldcpf_edu.checks.diagnosis.sandbox import Print, Program, Run, print_of
 from ldcpf_edu.checks.diagnosis.slips import Slip
-from ldcpf_edu.checks.diagnosis.trees import names_in
+from ldcpf_edu.checks.diagnosis.syntax import names_in
 
 
 def outcome_of(value: Any) -> str:

@@ -17,13 +17,14 @@ from typing import Any
 import numpy as np
 
 from ldcpf_edu.checks import running
-from ldcpf_edu.checks.diagnosis.edits import Edit, applied, edits_of, together
+from ldcpf_edu.checks.diagnosis.edits import applied, edits_of, together
 from ldcpf_edu.checks.diagnosis.interpreter import Interpreter
 from ldcpf_edu.checks.diagnosis.loans import loans, unfinished
 from ldcpf_edu.checks.diagnosis.method import Method, outcome_of
 from ldcpf_edu.checks.diagnosis.sandbox import FIRST_RUN, Program, Run, print_of
+from ldcpf_edu.checks.diagnosis.sites import Edit
 from ldcpf_edu.checks.diagnosis.slips import Slip
-from ldcpf_edu.checks.diagnosis.trees import is_target
+from ldcpf_edu.checks.diagnosis.syntax import is_target
 
 Edits = tuple[Edit, ...]
 MOST_EDITS = 3

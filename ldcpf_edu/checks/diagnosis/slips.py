@@ -10,12 +10,15 @@ class Slip(NamedTuple):
     words: str
     rarity: float
 
+    def rated(self, rarity: float) -> "Slip":
+        return Slip(self.words, rarity)
+
 
 class Wrapper(NamedTuple):
     """An operation on `_` that a learner may leave out, or put in where it does not belong."""
 
     code: str
-    fits: str  #: the values that it makes sense on: a key of edits.FITS
+    fits: str  #: the values that it makes sense on: a key of expression_edits.FITS
     missing: Slip
     needless: Slip
 
@@ -29,14 +32,14 @@ SIGN = Slip("a sign is wrong", 1)
 BRACKETS = Slip("brackets are missing or misplaced", 1.5)
 NESTING = Slip("two loops are nested in the wrong order", 1.25)
 _UPSIDE_DOWN = Slip("a quantity is upside down: its reciprocal is needed", 2)
-_OFF_BY_ONE = Slip("a count or an index is off by one", 1.5)
+OFF_BY_ONE = Slip("a count or an index is off by one", 1.5)
 _COMPLEMENT = Slip("a quantity is mixed up with one minus it", 3)
 
 WRAPPERS = [
     Wrapper("-_", "number", SIGN, SIGN),
     Wrapper("1 / _", "number", _UPSIDE_DOWN, _UPSIDE_DOWN),
-    Wrapper("_ + 1", "whole", _OFF_BY_ONE, _OFF_BY_ONE),
-    Wrapper("_ - 1", "whole", _OFF_BY_ONE, _OFF_BY_ONE),
+    Wrapper("_ + 1", "whole", OFF_BY_ONE, OFF_BY_ONE),
+    Wrapper("_ - 1", "whole", OFF_BY_ONE, OFF_BY_ONE),
     Wrapper("1 - _", "real", _COMPLEMENT, _COMPLEMENT),
     _wrapper("1 + _", "real", "a term 1", 2.5, 3),
     _wrapper("np.radians(_)", "real", "a conversion from degrees to radians", 1, 2),
@@ -86,6 +89,7 @@ _TERM = Slip("adding and multiplying are mixed up", 3)
 _CARET = Slip("^ is not a power in Python, as it is in MATLAB", 1)
 _TEST = Slip("a comparison goes the wrong way", 2)
 _COLUMN = Slip("a column and a flat array, mixed, broadcast into a matrix", 1.5)
+_SOLVING = Slip("multiplying by a matrix and solving are mixed up", 2)
 _EDGE = Slip("a comparison is wrong when both sides are equal", 2.5)
 #: Operators that are taken for each other, by the names of their nodes.
 OPERATORS = {
@@ -129,11 +133,7 @@ SYNONYMS = {
 REWRITES = [
     ("np.cos(_)", "np.sqrt(1 - _**2)", Slip("a sine is treated as an angle, or the reverse", 1.5)),
     ("__ / _", "np.linalg.solve(_, __)", Slip("/ divides entry by entry: it solves nothing", 2)),
-    (
-        "_ @ __",
-        "np.linalg.solve(_, __)",
-        Slip("multiplying by a matrix and solving are mixed up", 2),
-    ),
+    ("_ @ __", "np.linalg.solve(_, __)", _SOLVING),
     ("1 / _", "np.linalg.inv(_)", Slip("1/M inverts each entry, not the matrix", 1.5)),
     ("_ ** -1", "np.linalg.inv(_)", Slip("M**-1 inverts each entry, not the matrix", 1.5)),
     ("_ @ __", "np.outer(_, __)", Slip("an inner and an outer product are mixed up", 2)),

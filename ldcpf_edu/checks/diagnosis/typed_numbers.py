@@ -14,9 +14,10 @@ from typing import Any
 
 import numpy as np
 
-from ldcpf_edu.checks.diagnosis.edits import Edit, applied, edits_of
+from ldcpf_edu.checks.diagnosis.edits import applied, edits_of
 from ldcpf_edu.checks.diagnosis.limits import Budget
 from ldcpf_edu.checks.diagnosis.sandbox import Program, Run, print_of
+from ldcpf_edu.checks.diagnosis.sites import Edit
 from ldcpf_edu.checks.diagnosis.slips import SIGN
 from ldcpf_edu.checks.results import rounding_of
 from ldcpf_edu.checks.wrong_lines import combined
@@ -118,7 +119,8 @@ def _common(edits: list[Edit]) -> list[Edit]:
 
 
 def _overlap(one: Edit, other: Edit) -> bool:
-    return any(a[:3] == b[:3] for a in one.changes for b in other.changes)
+    places = {(c.holder, c.field, c.position) for c in one.changes}
+    return any((c.holder, c.field, c.position) in places for c in other.changes)
 
 
 def _runs(

@@ -17,7 +17,7 @@ from ldcpf_edu import checks
 from ldcpf_edu.checks import exercise, function
 from ldcpf_edu.checks.catalogue import find_exercise
 from ldcpf_edu.checks.diagnosis import limits
-from ldcpf_edu.checks.diagnosis.sandbox import Program
+from ldcpf_edu.checks.diagnosis.sandbox import Program, Run
 from ldcpf_edu.checks.exercise import Choice, Mistake, Value
 from ldcpf_edu.checks.feedback import Status
 from ldcpf_edu.checks.students import Identity
@@ -215,7 +215,7 @@ def test_edited_code_acts_on_nothing(tmp_path, capsys):
 )
 def test_a_run_that_would_not_end_or_fit_is_stopped(body):
     answer = defined(f"import numpy as np\ndef answer():\n    {body}\n")
-    assert isinstance(Program(answer, limits.Budget()).run({}).error, limits.Stopped)
+    assert isinstance(Run(Program(answer, limits.Budget()), {}).error, limits.Stopped)
 
 
 def test_a_search_does_not_keep_the_large_arrays_of_every_run(monkeypatch):

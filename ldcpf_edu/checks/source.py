@@ -2,7 +2,9 @@
 
 import ast
 import linecache
+from collections.abc import Sequence
 from types import FunctionType
+from typing import Any
 
 Definition = ast.FunctionDef | ast.Lambda
 
@@ -31,6 +33,11 @@ def definition_of(function: FunctionType) -> Definition | None:
 
 def parameters(node: Definition) -> list[str]:
     return [parameter.arg for parameter in node.args.posonlyargs + node.args.args]
+
+
+def with_defaults(node: Definition, defaults: Sequence[Any]) -> dict[str, Any]:
+    """The last parameters, each with its default."""
+    return dict(zip(reversed(parameters(node)), reversed(defaults), strict=False))
 
 
 def quoted(node: ast.AST) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 
 from ldcpf_edu.checks.diagnosis.interpreter import Ending, Routine, Scope
 from ldcpf_edu.checks.diagnosis.method import Method
-from ldcpf_edu.checks.diagnosis.sandbox import FIRST_RUN, Print, Program, Run, print_of
+from ldcpf_edu.checks.diagnosis.sandbox import Print, Program, Run, print_of
 from ldcpf_edu.checks.diagnosis.sites import Site, sites_of
 from ldcpf_edu.checks.diagnosis.syntax import is_target, names_in
 
@@ -36,8 +36,7 @@ class Trace(Run):
         self.sites = {site.node: site for site in own}
         self.history: list[Step] = []
         self.latest: dict[str, int] = {}
-        program.allowance = FIRST_RUN
-        super().__init__(program, inputs, {})
+        super().__init__(program, inputs)
 
     def block(self, statements: list[ast.stmt], scope: Scope) -> Ending:
         for statement in statements:

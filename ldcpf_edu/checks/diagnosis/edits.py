@@ -2,7 +2,7 @@
 
 import ast
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
@@ -26,7 +26,7 @@ def edits_of(program: Program, run: Run) -> list[Edit]:
                 edits.append(edit)
             for key in edit.alike:
                 alike[edit.mends, key].append(edit)
-    repeated = {tuple(map(id, group)): group for group in alike.values() if len(group) > 1}
+    repeated = {tuple(group): group for group in alike.values() if len(group) > 1}
     edits += map(together, repeated.values())
     program.budget.steps -= 6 * len(edits)
     return edits
@@ -55,3 +55,16 @@ def applied(program: Program, edits: Sequence[Edit]) -> Iterator[None]:
         for change, old in reversed(undo):
             change.put(old)
         program.edits_applied -= len(edits)
+
+
+def edited_runs(
+    program: Program, inputs: Mapping[str, Any], edits: Iterable[Edit], allowance: int, floor: float
+) -> Iterator[tuple[Edit, Run]]:
+    """The run with each edit that raises no error, until the budget is down to `floor`."""
+    for edit in edits:
+        if program.budget.left <= max(floor, 0):
+            return
+        with applied(program, [edit]):
+            run = Run(program, inputs, allowance)
+        if run.error is None:
+            yield edit, run

@@ -49,7 +49,7 @@ def diagnose(
     budget = Budget()
     program = Program(function, budget)
     with running.quietly():
-        run = program.run(trials[shown])
+        run = Run(program, trials[shown])
         if not program.definitions or not _is_faithful(run, outcome):
             return Finding()
         method = Method(right, trials, shown, budget)
@@ -120,7 +120,6 @@ def _mended_lines(program: Program, edits: Edits) -> str:
 
 
 def _departure(program: Program, method: Method) -> Finding:
-    program.budget.extend()
     agreeing, steps, is_firm = departure(method, program)
     names = ", ".join(f"`{name}`" for name in agreeing[-6:])
     message = f"These agree with the method's values: {names}. " if agreeing else ""

@@ -17,7 +17,7 @@ import numpy as np
 
 from ldcpf_edu.checks.diagnosis import limits
 from ldcpf_edu.checks.diagnosis.limits import INERT, Budget, Stopped
-from ldcpf_edu.checks.source import Definition, parameters
+from ldcpf_edu.checks.source import Definition, parameters, with_defaults
 
 REMEMBERED = 3  # values of each node: enough to get past a loop's flat start
 _BINARY = {
@@ -78,8 +78,8 @@ Ending = tuple[str, Any] | None  # "return", "break" or "continue", and the valu
 class Interpreter:
     """One run. A method named after a kind of node does what Python does with that node."""
 
-    def __init__(self, budget: Budget, steps: int) -> None:
-        self.budget, self.allowed, self.steps, self.held = budget, steps, 0, 0
+    def __init__(self, budget: Budget, allowance: int) -> None:
+        self.budget, self.allowance, self.steps, self.held = budget, allowance, 0, 0
         self.seen: dict[ast.AST, list[Any]] = {}  #: the first values of each expression
         self.assigned: list[tuple[ast.Name, Any]] = []  #: the first values of variables, in order
         self.reached: set[ast.AST] = set()  #: statements
@@ -118,7 +118,7 @@ class Interpreter:
 
     def tick(self) -> None:
         self.steps += 1
-        if self.steps > self.allowed or time.monotonic() > self.budget.end:
+        if self.steps > self.allowance or time.monotonic() > self.budget.deadline:
             raise Stopped
 
     def sized(self, value: Any) -> Any:
@@ -225,8 +225,7 @@ class Interpreter:
         return self.sized(function(*args, **keywords))
 
     def Lambda(self, node: Definition, scope: Scope) -> Routine:
-        given = self.each(node.args.defaults, scope)
-        defaults = dict(zip(parameters(node)[::-1], given[::-1], strict=False))
+        defaults = with_defaults(node, self.each(node.args.defaults, scope))
         return Routine(self, node, scope.__getitem__, defaults)
 
     def GeneratorExp(self, node: Any, scope: Scope) -> Iterator[Any]:

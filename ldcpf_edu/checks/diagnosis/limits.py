@@ -12,6 +12,7 @@ import numpy as np
 from scipy import sparse
 
 STEPS = 500_000  # for a whole search; counting steps gives the same result on any machine
+FIRST_RUN = 60_000  # steps for one run; an edited run gets a multiple of what the first took
 SECONDS = 1.7  # cuts the search short on a machine too slow or too busy for those steps
 LARGEST = 100_000  # entries in one array or list
 HELD = 8_000_000  # entries in all the arrays that one run makes, and in all the runs that are kept
@@ -40,21 +41,17 @@ class Stopped(BaseException):
 class Budget:
     def __init__(self) -> None:
         self.steps, self.room = STEPS, HELD
-        self.end = time.monotonic() + SECONDS
+        self.end = time.monotonic() + SECONDS  #: of the search
+        self.deadline = self.end + 0.1 * SECONDS  #: of sifting what it found, and of every run
 
     @property
     def left(self) -> float:
         """The share that remains, from 1 down to 0."""
         return max(0, min(self.steps / STEPS, (self.end - time.monotonic()) / SECONDS * 2))
 
-    def extend(self) -> None:
-        """Lets code run for as long as the sifting may take."""
-        self.end += 0.1 * SECONDS
-
     @property
     def is_overdue(self) -> bool:
-        """Once the search has ended, what it found may be sifted for a little longer."""
-        return time.monotonic() > self.end + 0.1 * SECONDS
+        return time.monotonic() > self.deadline
 
 
 class Inert:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ldcpf_edu.checks.diagnosis.edits import applied, edits_of
+from ldcpf_edu.checks.diagnosis.edits import edited_runs, edits_of
 from ldcpf_edu.checks.diagnosis.limits import Budget
 from ldcpf_edu.checks.diagnosis.sandbox import Print, Program, Run, print_of
 from ldcpf_edu.checks.diagnosis.slips import Slip
@@ -29,7 +29,7 @@ class Method:
         budget: Budget,
     ) -> None:
         self.program, self.trials = Program(right, budget, trusted=True), trials
-        self.run = self.program.run(trials[shown])
+        self.run = Run(self.program, trials[shown])
         self.shown, self._runs = shown, {shown: self.run}
         variables = [*trials[shown].items(), *((n.id, value) for n, value in self.run.assigned)]
         #: The inputs and the variables, by their values.
@@ -61,7 +61,7 @@ class Method:
     def values_on(self, trial: int) -> dict[str, Any]:
         """The intermediate values that do not change in a loop, under the names that edits use."""
         if trial not in self._runs:
-            self._runs[trial] = self.program.run(self.trials[trial])
+            self._runs[trial] = Run(self.program, self.trials[trial])
         seen = self._runs[trial].seen
         return {name: seen[node][0] for name, node in self._lent.items() if node in seen}
 
@@ -73,15 +73,11 @@ class Method:
 
     def one_slip_away(self, share: float) -> dict[str, Slip]:
         """The results of the method with one slip in it, for this `share` of the budget."""
-        program, results = self.program, dict[str, Slip]()
-        floor = max(0, program.budget.left - share)
-        allowance, program.allowance = program.allowance, 2 * self.run.steps + 500
-        for edit in sorted(edits_of(program, self.run), key=lambda edit: edit.commits.rarity):
-            if program.budget.left <= floor or edit.commits.rarity > 2.5:
-                break
-            with applied(program, [edit]):
-                run = program.run(self.trials[self.shown])
-            if run.error is None and "nan" not in (outcome := outcome_of(run.result)):
+        program, inputs, results = self.program, self.trials[self.shown], dict[str, Slip]()
+        floor, allowance = program.budget.left - share, 2 * self.run.steps + 500
+        edits = [edit for edit in edits_of(program, self.run) if edit.commits.rarity <= 2.5]
+        edits.sort(key=lambda edit: edit.commits.rarity)
+        for edit, run in edited_runs(program, inputs, edits, allowance, floor):
+            if "nan" not in (outcome := outcome_of(run.result)):
                 results.setdefault(outcome, edit.commits)
-        program.allowance = allowance
         return results

@@ -18,10 +18,10 @@ import numpy as np
 
 from ldcpf_edu.checks import running
 from ldcpf_edu.checks.diagnosis.edits import applied, edits_of, together
-from ldcpf_edu.checks.diagnosis.interpreter import Interpreter
+from ldcpf_edu.checks.diagnosis.limits import FIRST_RUN
 from ldcpf_edu.checks.diagnosis.loans import loans, unfinished
 from ldcpf_edu.checks.diagnosis.method import Method, outcome_of
-from ldcpf_edu.checks.diagnosis.sandbox import FIRST_RUN, Program, Run, print_of
+from ldcpf_edu.checks.diagnosis.sandbox import Program, Run, print_of
 from ldcpf_edu.checks.diagnosis.sites import Edit
 from ldcpf_edu.checks.diagnosis.slips import Slip
 from ldcpf_edu.checks.diagnosis.syntax import is_target
@@ -44,9 +44,9 @@ class Search:
     listed: Sequence[tuple[str, Callable[..., Any]]]  #: diagnoses, and functions that earn them
 
     def __post_init__(self) -> None:
-        self.start = self.run()
+        self.start = self._run_on(self.method.shown)
         steps = self.start.steps if self.start.steps <= FIRST_RUN else 0
-        self.program.allowance = 3 * max(self.method.run.steps, steps) + 1500
+        self.allowance = 3 * max(self.method.run.steps, steps) + 1500
         self.shared, self.read = self.method.shared_with(self.start), _read(self.start)
         self.found: list[tuple[float, Edits]] = []
         self.partial: list[tuple[Edits, int]] = []  #: edits that fail only another trial, and which
@@ -182,9 +182,12 @@ class Search:
         """A repair that borrows from the method says less than one made of plain edits."""
         return any(not any(edit.loan for edit in edits) for _, edits in self.found)
 
-    def run(self, trial: int | None = None) -> Run:
-        trial = self.method.shown if trial is None else trial
-        return self.program.run(self.method.trials[trial], self.method.values_on(trial))
+    def run(self) -> Run:
+        """With the edits that are applied now, on the trial in view."""
+        return self._run_on(self.method.shown, self.allowance)
+
+    def _run_on(self, trial: int, allowance: int = FIRST_RUN) -> Run:
+        return Run(self.program, self.method.trials[trial], allowance, self.method.values_on(trial))
 
     def _worth(self, price: float) -> bool:
         return all(price <= cost(edits) + 0.75 * (len(edits) == 1) for _, edits in self.found)
@@ -242,11 +245,8 @@ class Search:
         return not running.changed(self.method.trials[trial], run.inputs)
 
     def _other_failure(self) -> int | None:
-        allowance, self.program.allowance = self.program.allowance, FIRST_RUN
         others = (trial for trial in range(len(self.method.trials)) if trial != self.method.shown)
-        failed = next((trial for trial in others if not self._solves(self.run(trial), trial)), None)
-        self.program.allowance = allowance
-        return failed
+        return next((n for n in others if not self._solves(self._run_on(n), n)), None)
 
     def _keep(self, edits: Edits, run: Run) -> None:
         """A repair that mends a value beats one that makes up for it, or spoils a sound one."""
@@ -303,7 +303,7 @@ def _zeros(run: Run) -> int:
     return sum(not key[1] for key in run.computed)
 
 
-def _got_past(before: Interpreter, after: Interpreter) -> bool:
+def _got_past(before: Run, after: Run) -> bool:
     return before.failed_at in after.seen and before.failed_at not in before.seen
 
 

@@ -16,6 +16,7 @@ import numpy as np
 from ldcpf_edu.checks import running
 from ldcpf_edu.checks.diagnosis.interpreter import Interpreter, Routine, Scope
 from ldcpf_edu.checks.diagnosis.limits import (
+    FIRST_RUN,
     INERT,
     Budget,
     Stopped,
@@ -23,9 +24,8 @@ from ldcpf_edu.checks.diagnosis.limits import (
     is_plain,
     is_pure,
 )
-from ldcpf_edu.checks.source import Definition, definition_of, parameters, source_lines
+from ldcpf_edu.checks.source import Definition, definition_of, source_lines, with_defaults
 
-FIRST_RUN = 60_000  # steps; later runs get a multiple of what the first took
 _CHECKS = str(Path(running.__file__).parent)
 _WEIGHTS = np.random.default_rng(0).uniform(0.5, 1.5, 2000)
 _SCALARS, _ARRAYS = (float, int), (np.ndarray, list, np.generic)
@@ -74,16 +74,12 @@ class Program:
         self.function, self.budget, self.trusted, self.by_name = function, budget, trusted, by_name
         self.trees: dict[FunctionType, Definition | None] = {}
         self.edits_applied = 0
-        self.allowance = FIRST_RUN
         self.remembered: dict[Any, Any] = {}
 
     @property
     def definitions(self) -> list[Definition]:
         """Of the function itself, and then of the helpers that it has called so far."""
         return [tree for tree in self.trees.values() if tree is not None]
-
-    def run(self, inputs: Mapping[str, Any], borrowed: Mapping[str, Any] | None = None) -> "Run":
-        return Run(self, inputs, borrowed or {})
 
     def line(self, tree: Definition, number: int) -> str:
         function = next(function for function, known in self.trees.items() if known is tree)
@@ -101,13 +97,17 @@ class Program:
 
 
 class Run(Interpreter):
-    """One call. `borrowed` names values of the method's, for edits that splice them in."""
+    """One call, of at most `allowance` steps. `borrowed` holds what loans splice in, by name."""
 
     def __init__(
-        self, program: Program, inputs: Mapping[str, Any], borrowed: Mapping[str, Any]
+        self,
+        program: Program,
+        inputs: Mapping[str, Any],
+        allowance: int = FIRST_RUN,
+        borrowed: Mapping[str, Any] | None = None,
     ) -> None:
-        super().__init__(program.budget, program.allowance)
-        self.program, self.borrowed = program, borrowed
+        super().__init__(program.budget, allowance)
+        self.program, self.borrowed = program, borrowed or {}
         self.inputs = {name: running.copied(value) for name, value in inputs.items()}
         self.result: Any = None
         self.error: BaseException | None = None
@@ -142,11 +142,8 @@ class Run(Interpreter):
         if not callable(value):
             if is_plain(value):
                 return copy.deepcopy(value)
-            return (
-                value
-                if _is_the_librarys(value) or is_pure(value) or self.program.trusted
-                else INERT
-            )
+            is_safe = _is_the_librarys(value) or is_pure(value) or self.program.trusted
+            return value if is_safe else INERT
         if isinstance(value, partial):
             keywords = {name: self.admit(given) for name, given in value.keywords.items()}
             return partial(self.admit(value.func), *map(self.admit, value.args), **keywords)
@@ -177,12 +174,8 @@ class Run(Interpreter):
             trees[function] = definition_of(function) if ours or running.is_learners(file) else None
         if (tree := trees[function]) is None:
             return None
-        defaults = dict(
-            zip(parameters(tree)[::-1], (function.__defaults__ or ())[::-1], strict=False)
-        )
-        defaults = {
-            k: self.admit(v) for k, v in (defaults | (function.__kwdefaults__ or {})).items()
-        }
+        given = with_defaults(tree, function.__defaults__ or ()) | (function.__kwdefaults__ or {})
+        defaults = {name: self.admit(value) for name, value in given.items()}
         return Routine(self, tree, Scope(partial(self._outside, function)).__getitem__, defaults)
 
     def _outside(self, function: FunctionType, name: str) -> Any:

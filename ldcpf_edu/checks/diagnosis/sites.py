@@ -31,15 +31,13 @@ class Change(NamedTuple):
         return old
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Edit:
     changes: Sequence[Change]
     sites: tuple["Site", ...]  #: several, if the same slip is repeated
     mends: Slip  #: the slip that it takes out of a learner's code
     commits: Slip  #: the slip that it puts into the method's
-    alike: tuple[
-        Hashable, ...
-    ] = ()  #: Edits that mend one slip and share a key are tried together.
+    alike: tuple[Hashable, ...] = ()  #: keys that it shares with the same slip made elsewhere
     alone: bool = True  #: whether it is worth trying by itself too
     parts: tuple["Edit", ...] = ()  #: the edit of each site, if there are several
     loan: str = ""  #: "adds" or "replaces", if it splices in a value of the method's

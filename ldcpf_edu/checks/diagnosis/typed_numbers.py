@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from ldcpf_edu.checks.diagnosis.edits import applied, edits_of
+from ldcpf_edu.checks.diagnosis.edits import applied, edited_runs, edits_of
 from ldcpf_edu.checks.diagnosis.limits import Budget
 from ldcpf_edu.checks.diagnosis.sandbox import Program, Run, print_of
 from ldcpf_edu.checks.diagnosis.sites import Edit
@@ -25,6 +25,7 @@ from ldcpf_edu.checks.wrong_lines import combined
 #: Shares of all wrong answers, by their cause. The rest have a cause that no edit can make.
 _LISTED, _EDITED, _FINISHING = 0.3, 0.2, 0.04
 _UNKNOWN = 0.25
+_COMMON = 2  # the most rarity of a slip that is tried together with another
 _CONFIDENCE = 0.7  # the share of all the weight that what is said must have
 
 Slips = tuple[str, ...]  # sentences, on slips that are made together
@@ -89,50 +90,38 @@ def _edited(
 ) -> list[Guess]:
     """The results of `function` with one slip and, for `pairs`, with two."""
     program = Program(function, budget, trusted=True, by_name=True)
-    start = program.run(inputs)
+    start = Run(program, inputs)
     if start.error is not None:
         return []
-    program.allowance = 2 * start.steps + 200
-    edits = sorted(edits_of(program, start), key=lambda edit: edit.commits.rarity)
-    floor = budget.left - (0.3 if pairs else 0.04)
+
+    def results(edits: list[Edit], floor: float) -> Iterator[tuple[Edit, Any]]:
+        for edit, run in edited_runs(program, inputs, edits, 2 * start.steps + 200, floor):
+            if np.isfinite(value := _numbers(run.result)).all():
+                yield edit, value
+
+    edits = [edit for edit in edits_of(program, start) if pairs or edit.commits.rarity <= _COMMON]
+    edits.sort(key=lambda edit: edit.commits.rarity)
     firsts: dict[Any, tuple[Edit, Guess]] = {}  # Edits that give the same number are one slip.
-    for edit, run in _runs(program, inputs, edits if pairs else _common(edits), floor):
-        if (key := print_of(_numbers(run.result))) and key != print_of(_numbers(start.result)):
-            guess = Guess((_worded(edit),), _numbers(run.result), 0.15**edit.commits.rarity)
-            firsts.setdefault(key, (edit, guess))
+    for edit, value in results(edits, budget.left - (0.3 if pairs else 0.04)):
+        if (key := print_of(value)) != print_of(_numbers(start.result)):
+            firsts.setdefault(
+                key, (edit, Guess((_worded(edit),), value, 0.15**edit.commits.rarity))
+            )
     scale = _EDITED / max(1, sum(guess.weight for _, guess in firsts.values()))
-    guesses = [replace(guess, weight=scale * guess.weight) for _, guess in firsts.values()]
-    singles = zip((edit for edit, _ in firsts.values()), guesses, strict=True)
-    likely = {id(edit): guess for edit, guess in singles if edit.commits.rarity <= 2}
-    seconds = [edit for edit in edits if id(edit) in likely]
-    for number, first in enumerate(seconds if pairs else []):
-        apart = [e for e in seconds[:number] if not _overlap(e, first)]
+    singles = {edit: replace(guess, weight=scale * guess.weight) for edit, guess in firsts.values()}
+    guesses = list(singles.values())
+    common = [edit for edit in singles if pairs and edit.commits.rarity <= _COMMON]
+    for number, first in enumerate(common):
+        apart = [edit for edit in common[:number] if not _overlap(edit, first)]
         with applied(program, [first]):
-            for second, run in _runs(program, inputs, apart, 0.4):
-                both = _both(likely[id(second)], likely[id(first)])
-                guesses.append(replace(both, value=_numbers(run.result)))
+            for second, value in results(apart, 0.4):
+                guesses.append(replace(_both(singles[second], singles[first]), value=value))
     return guesses
-
-
-def _common(edits: list[Edit]) -> list[Edit]:
-    return [edit for edit in edits if edit.commits.rarity <= 2]
 
 
 def _overlap(one: Edit, other: Edit) -> bool:
     places = {(c.holder, c.field, c.position) for c in one.changes}
     return any((c.holder, c.field, c.position) in places for c in other.changes)
-
-
-def _runs(
-    program: Program, inputs: dict[str, Any], edits: list[Edit], floor: float
-) -> Iterator[tuple[Edit, Run]]:
-    for edit in edits:
-        if program.budget.left <= max(floor, 0):
-            return
-        with applied(program, [edit]):
-            run = program.run(inputs)
-        if run.error is None and np.isfinite(_numbers(run.result)).all():
-            yield edit, run
 
 
 def _numbers(result: Any) -> Any:
@@ -156,9 +145,8 @@ def _worded(edit: Edit) -> str:
 
 def _sentence(words: str) -> str:
     first = words.split()[0]
-    return (
-        f"{words[0].upper() if first in ('a', 'an', 'in', 'the', 'it') else words[0]}{words[1:]}."
-    )
+    is_a_word = first in ("a", "an", "in", "the", "it")  # A variable keeps its spelling.
+    return f"{first.capitalize() if is_a_word else first}{words.removeprefix(first)}."
 
 
 def _clear_winners(
@@ -181,10 +169,8 @@ def _clear_winners(
     chance = _UNKNOWN / np.prod(np.maximum(spread, 2 * exact)[~is_right])
     best: dict[Any, tuple[float, Slips]] = {}  # Two ways to one number count once.
     for index in np.flatnonzero(likelihood):
-        key, entry = (
-            print_of(values[index]),
-            (guesses[index].weight * likelihood[index], guesses[index].slips),
-        )
+        key = print_of(values[index])
+        entry = guesses[index].weight * likelihood[index], guesses[index].slips
         best[key] = max(best.get(key, entry), entry)
     ranked = sorted(best.values(), reverse=True)
     needed = _CONFIDENCE * (sum(weight for weight, _ in ranked) + chance)

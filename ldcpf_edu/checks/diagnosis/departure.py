@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ldcpf_edu.checks.diagnosis.fingerprints import Key, key_of
 from ldcpf_edu.checks.diagnosis.interpreter import Ending, Routine, Scope
 from ldcpf_edu.checks.diagnosis.method import Method
-from ldcpf_edu.checks.diagnosis.sandbox import Print, Program, Run, print_of
+from ldcpf_edu.checks.diagnosis.sandbox import Program, Run
 from ldcpf_edu.checks.diagnosis.sites import Site, sites_of
 from ldcpf_edu.checks.diagnosis.syntax import is_target, names_in
 
@@ -23,7 +24,7 @@ class Step(NamedTuple):
     """A value that a statement gave to a variable, as it was at that moment."""
 
     name: str
-    key: Print | None
+    key: Key | None
     site: Site
     sources: list[int]  #: the earlier steps that it was made from
 
@@ -43,13 +44,13 @@ class Trace(Run):
             site = self.sites.get(statement) if isinstance(statement, _SIMPLE) else None
             held = [scope.get(name) for name in (names_in(statement) if site else ())]
             mutable = {id(value) for value in held if isinstance(value, np.ndarray | list)}
-            before = {name: print_of(x) for name, x in scope.items() if id(x) in mutable}
+            before = {name: key_of(x) for name, x in scope.items() if id(x) in mutable}
             ending = super().block([statement], scope)
             if site:
-                changed = [name for name, key in before.items() if print_of(scope[name]) != key]
+                changed = [name for name, key in before.items() if key_of(scope[name]) != key]
                 made = dict.fromkeys([_RESULT] if ending else changed, statement) | _targets(site)
                 steps = [
-                    Step(name, print_of(ending[1] if ending else scope.get(name)), site, self.of(x))
+                    Step(name, key_of(ending[1] if ending else scope.get(name)), site, self.of(x))
                     for name, x in made.items()
                 ]
                 self.latest |= {step.name: n for n, step in enumerate(steps, len(self.history))}
@@ -89,14 +90,14 @@ def departure(method: Method, program: Program) -> tuple[list[str], list[Step], 
     history, variables = mine.history, {name: {*keys} for name, keys in method.variables.items()}
     for step in theirs.history:
         variables.setdefault(step.name, set()).update(filter(None, [step.key]))
-    named = {key for keys in variables.values() for key in keys if key[1] % 1} - method.given
-    known = {key for key in method.prints | method.entries if key and key[1] % 1} - method.given
+    named = {key for keys in variables.values() for key in keys if key.is_telling} - method.given
+    known = {key for key in method.values | method.entries if key and key.is_telling} - method.given
     named_steps = ((n, step) for n, step in enumerate(history) if step.name and step.key in named)
     agreeing = {n for n, step in named_steps if step.key in variables.get(step.name, named)}
     # A mere part of one of the method's formulas vouches for its sources, but may be unfinished.
     parts = {n for step in history if step.key in known for n in step.sources}
     sound = mine.behind(agreeing | parts, set())
-    telling = {n for n, (_, key, *_) in enumerate(history) if key and key[1]}
+    telling = {n for n, (_, key, *_) in enumerate(history) if key and key.total}
     telling -= {n for n in telling if history[n].key in method.given}
     proven = {history[n].site for n in sound & telling}
     suspects: dict[Site, Step] = {}
@@ -124,7 +125,7 @@ def _hands_on(step: Step) -> bool:
     return is_plain and bool(step.sources) and {*calls} <= {"array", "append", "copy"}
 
 
-def _is_firm(steps: list[Step], known: set[Print], mine: Trace, theirs: Trace) -> bool:
+def _is_firm(steps: list[Step], known: set[Key], mine: Trace, theirs: Trace) -> bool:
     """Whether the first step is the only one, or the method makes its like from the same names."""
     name, key, site, _ = steps[0]
     called = (mine.seen.get(n.func, [None])[0] for n in ast.walk(site.node) if type(n) is ast.Call)
@@ -132,9 +133,11 @@ def _is_firm(steps: list[Step], known: set[Print], mine: Trace, theirs: Trace) -
         return False  # The slip may as well be in the helper, or in the test.
     if len(steps) == 1:
         return True
-    if not key or not key[1] or key in known or (key[0], -key[1]) in known:
+    if not key or not key.total or key in known or Key(key.shape, -key.total) in known:
         return False
     is_finished = all(step.name != name for step in steps[1:])
     used = {*names_in(getattr(site.node, "value", site.node))}
-    alike = (it for it in theirs.history if it.name == name and it.key and it.key[0] == key[0])
+    alike = (
+        it for it in theirs.history if it.name == name and it.key and it.key.shape == key.shape
+    )
     return is_finished and any(used.issubset(names_in(it.site.node)) for it in alike)

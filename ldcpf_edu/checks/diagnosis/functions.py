@@ -13,8 +13,9 @@ from ldcpf_edu.checks import running
 from ldcpf_edu.checks.diagnosis.departure import departure
 from ldcpf_edu.checks.diagnosis.edits import applied
 from ldcpf_edu.checks.diagnosis.errors import idle_loop, operands_at_failure, overwritten_input
+from ldcpf_edu.checks.diagnosis.fingerprints import result_key
 from ldcpf_edu.checks.diagnosis.limits import Budget, Stopped
-from ldcpf_edu.checks.diagnosis.method import Method, outcome_of
+from ldcpf_edu.checks.diagnosis.method import Method
 from ldcpf_edu.checks.diagnosis.repair import Edits, Search
 from ldcpf_edu.checks.diagnosis.sandbox import Program, Run
 from ldcpf_edu.checks.diagnosis.sites import Edit, Site, sites_of
@@ -82,7 +83,7 @@ def _is_faithful(run: Run, outcome: running.Outcome) -> bool:
         return isinstance(run.error, Stopped)
     if outcome.error is not None:
         return isinstance(outcome.error, type(run.error))
-    return run.error is None and outcome_of(run.result) == outcome_of(outcome.value)
+    return run.error is None and result_key(run.result) == result_key(outcome.value)
 
 
 def _slips(program: Program, edits: Edits, before: str, after: str) -> Finding:

@@ -7,15 +7,11 @@ from typing import Any
 import numpy as np
 
 from ldcpf_edu.checks.diagnosis.edits import edited_runs, edits_of
+from ldcpf_edu.checks.diagnosis.fingerprints import Key, key_of, keys_of_parts, result_key
 from ldcpf_edu.checks.diagnosis.limits import Budget
-from ldcpf_edu.checks.diagnosis.sandbox import Print, Program, Run, print_of
+from ldcpf_edu.checks.diagnosis.sandbox import Program, Run
 from ldcpf_edu.checks.diagnosis.slips import Slip
 from ldcpf_edu.checks.diagnosis.syntax import names_in
-
-
-def outcome_of(value: Any) -> str:
-    """A key that equal results share."""
-    return repr([*map(print_of, value if isinstance(value, tuple) else [value])])
 
 
 class Method:
@@ -33,24 +29,23 @@ class Method:
         self.shown, self._runs = shown, {shown: self.run}
         variables = [*trials[shown].items(), *((n.id, value) for n, value in self.run.assigned)]
         #: The inputs and the variables, by their values.
-        self.names = {key: name for name, x in reversed(variables) if (key := print_of(x))}
-        self.variables: dict[str, set[Print]] = {}
+        self.names = {key: name for name, x in reversed(variables) if (key := key_of(x))}
+        self.variables: dict[str, set[Key]] = {}
         for target, _ in self.run.assigned:
-            self.variables.setdefault(target.id, set()).update(self.run.prints.get(target, ()))
-        self.prints = set(self.names).union(*self.run.prints.values())
-        self.given = set(filter(None, map(print_of, trials[shown].values())))
+            self.variables.setdefault(target.id, set()).update(self.run.keys_at.get(target, ()))
+        self.values = set(self.names).union(*self.run.keys_at.values())  #: the keys of them all
+        self.given = set(filter(None, map(key_of, trials[shown].values())))
         #: A learner who loops over branches has one entry at a time.
         self.entries = {
-            print_of(entry)
+            key_of(entry)
             for values in self.run.seen.values()
             if isinstance(values[0], np.ndarray) and values[0].size < 100
             for entry in values[0].ravel().tolist()
         }
-        result = self.run.result
-        final = [*map(print_of, result if isinstance(result, tuple) else [result])]
+        final = keys_of_parts(self.run.result)
         steady = {
             keys[0]: node
-            for node, keys in self.run.prints.items()
+            for node, keys in self.run.keys_at.items()
             if len(set(keys)) == 1 and keys[0] not in final and names_in(node)
         }
         self._lent = {f"_lent_{i}": node for i, node in enumerate(steady.values())}
@@ -65,11 +60,11 @@ class Method:
         seen = self._runs[trial].seen
         return {name: seen[node][0] for name, node in self._lent.items() if node in seen}
 
-    def shared_with(self, run: Run) -> set[Print]:
-        return self.prints.intersection(run.computed) | self.given
+    def shared_with(self, run: Run) -> set[Key]:
+        return self.values.intersection(run.computed) | self.given
 
     def agrees(self, run: Run, node: ast.AST) -> bool:
-        return node in run.prints and self.prints.issuperset(run.prints[node])
+        return node in run.keys_at and self.values.issuperset(run.keys_at[node])
 
     def one_slip_away(self, share: float) -> dict[str, Slip]:
         """The results of the method with one slip in it, for this `share` of the budget."""
@@ -78,6 +73,6 @@ class Method:
         edits = [edit for edit in edits_of(program, self.run) if edit.commits.rarity <= 2.5]
         edits.sort(key=lambda edit: edit.commits.rarity)
         for edit, run in edited_runs(program, inputs, edits, allowance, floor):
-            if "nan" not in (outcome := outcome_of(run.result)):
+            if "nan" not in (outcome := result_key(run.result)):
                 results.setdefault(outcome, edit.commits)
         return results

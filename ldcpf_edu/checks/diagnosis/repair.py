@@ -18,10 +18,11 @@ import numpy as np
 
 from ldcpf_edu.checks import running
 from ldcpf_edu.checks.diagnosis.edits import applied, edits_of, together
+from ldcpf_edu.checks.diagnosis.fingerprints import key_of, result_key
 from ldcpf_edu.checks.diagnosis.limits import FIRST_RUN
 from ldcpf_edu.checks.diagnosis.loans import loans, unfinished
-from ldcpf_edu.checks.diagnosis.method import Method, outcome_of
-from ldcpf_edu.checks.diagnosis.sandbox import Program, Run, print_of
+from ldcpf_edu.checks.diagnosis.method import Method
+from ldcpf_edu.checks.diagnosis.sandbox import Program, Run
 from ldcpf_edu.checks.diagnosis.sites import Edit
 from ldcpf_edu.checks.diagnosis.slips import Slip
 from ldcpf_edu.checks.diagnosis.syntax import is_target
@@ -79,7 +80,7 @@ class Search:
                 continue  # A move into a loop or out of it can wipe out the loop's work.
             if is_target(node) or is_target(edit.sites[0].holder):
                 continue  # So can storing it somewhere else.
-            diagnosis = self._listed.get(outcome_of(run.result))
+            diagnosis = self._listed.get(result_key(run.result))
             signs = bool(diagnosis), self.shared < self.method.shared_with(run)
             is_plain = edit.mends.rarity < 2 and not isinstance(node, ast.stmt)
             is_plain &= not any(uses <= {*ast.walk(node)} for uses in doubtful)
@@ -97,9 +98,9 @@ class Search:
         wrong = Method(mistake, self.method.trials, self.method.shown, self.program.budget)
         with applied(self.program, edits):
             run = self.run()
-        left = wrong.prints.intersection(run.computed) - self.method.prints
+        left = wrong.values.intersection(run.computed) - self.method.values
         lost = self.shared - self.method.shared_with(run)
-        return not run.error and not any(key[1] % 1 for key in left | lost)
+        return not run.error and not any(key.is_telling for key in left | lost)
 
     def _trimmed(self, edits: Edits) -> Edits:
         """A repeated edit, without the places where it changes nothing."""
@@ -119,16 +120,16 @@ class Search:
         runs_on = any(len(run.seen.get(n, ())) > len(x) for n, x in self.start.seen.items())
         if runs_on and not self.start.error:
             return 0  # A loop that merely runs on reaches more values with nothing mended.
-        gained = {key for key in self.method.shared_with(run) - self.shared if key[1] % 1}
-        return len({min(common) for keys in run.prints.values() if (common := gained & {*keys})})
+        gained = {key for key in self.method.shared_with(run) - self.shared if key.is_telling}
+        return len({min(common) for keys in run.keys_at.values() if (common := gained & {*keys})})
 
     def _discards(self, run: Run, node: ast.AST) -> bool:
         """Whether an edit of `node` threw away part of the work, and any slip in it."""
-        added = (keys[0][0] for new, keys in run.prints.items() if new not in self.start.seen)
-        shrunk = node in run.prints and run.prints[node][0][0] != () and () in added
-        before = self.start.prints
-        stalled = any(len({*x}) == 1 < len({*before.get(n, ())}) for n, x in run.prints.items())
-        unused = self.read - _read(run) or print_of(run.result) in self.start.computed
+        added = (keys[0].shape for new, keys in run.keys_at.items() if new not in self.start.seen)
+        shrunk = node in run.keys_at and run.keys_at[node][0].shape != () and () in added
+        before = self.start.keys_at
+        stalled = any(len({*x}) == 1 < len({*before.get(n, ())}) for n, x in run.keys_at.items())
+        unused = self.read - _read(run) or key_of(run.result) in self.start.computed
         skipped = self.start.reached - run.reached - {node}
         return shrunk or stalled or bool(unused or skipped) or _zeros(run) > _zeros(self.start)
 
@@ -140,8 +141,8 @@ class Search:
         for text, commit in self.listed:
             if not self.program.budget.is_overdue:
                 with suppress(Exception):
-                    results[outcome_of(commit(*map(running.copied, inputs.values())))] = text
-        vague = outcome_of(self.start.result), outcome_of(self.method.run.result)
+                    results[result_key(commit(*map(running.copied, inputs.values())))] = text
+        vague = result_key(self.start.result), result_key(self.method.run.result)
         return {key: text for key, text in results.items() if "nan" not in key and key not in vague}
 
     def _follow_up_elsewhere(self) -> None:
@@ -217,8 +218,8 @@ class Search:
         """The likely edits and the rest. Those inside a value that the method has come last."""
         cleared = {
             part
-            for node, keys in run.prints.items()
-            if self.method.agrees(run, node) and any(key[1] for key in keys)
+            for node, keys in run.keys_at.items()
+            if self.method.agrees(run, node) and any(key.total for key in keys)
             for part in ast.walk(node)
             if part is not node
         }
@@ -268,13 +269,13 @@ class Search:
             target
             for target, _ in run.assigned
             if self.method.agrees(run, target)
-            and (target.id not in theirs or theirs[target.id] & {*run.prints[target]})
+            and (target.id not in theirs or theirs[target.id] & {*run.keys_at[target]})
         }
 
     def _state(self, run: Run) -> Any:
         if run.error is None:
             spoilt = running.changed(self.method.trials[self.method.shown], run.inputs)
-            return outcome_of(run.result), *spoilt
+            return result_key(run.result), *spoilt
         return len(run.seen), str(run.error)
 
     def _promise(self, before: Run, after: Run) -> float:
@@ -285,7 +286,7 @@ class Search:
         if after.error is not None:
             further = len(after.reached) > len(before.reached) or _got_past(before, after)
             return promise + (2 if further else -10)
-        if slip := self._near.get(outcome_of(after.result)):
+        if slip := self._near.get(result_key(after.result)):
             promise += 6 - slip.rarity
         wanted = self.method.run.result
         nearer = _distance(before.result, wanted) - _distance(after.result, wanted)
@@ -300,7 +301,7 @@ def _read(run: Run) -> set[str]:
 
 def _zeros(run: Run) -> int:
     """An edit that turns a whole term into zeros hides a slip, and does not mend it."""
-    return sum(not key[1] for key in run.computed)
+    return sum(not key.total for key in run.computed)
 
 
 def _got_past(before: Run, after: Run) -> bool:

@@ -6,7 +6,7 @@ import copy
 import inspect
 import sys
 from collections.abc import Callable, Mapping
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, partial
 from pathlib import Path
 from types import FunctionType, ModuleType
 from typing import Any
@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from ldcpf_edu.checks import running
+from ldcpf_edu.checks.diagnosis.fingerprints import Key, key_of
 from ldcpf_edu.checks.diagnosis.interpreter import Interpreter, Routine, Scope
 from ldcpf_edu.checks.diagnosis.limits import (
     FIRST_RUN,
@@ -27,34 +28,7 @@ from ldcpf_edu.checks.diagnosis.limits import (
 from ldcpf_edu.checks.source import Definition, definition_of, source_lines, with_defaults
 
 _CHECKS = str(Path(running.__file__).parent)
-_WEIGHTS = np.random.default_rng(0).uniform(0.5, 1.5, 2000)
-_SCALARS, _ARRAYS = (float, int), (np.ndarray, list, np.generic)
 _COPIES = (ast.Name, ast.Constant, ast.Tuple)
-
-Print = tuple[tuple[int, ...], float]
-
-
-def print_of(value: Any) -> Print | None:
-    """A key that equal numbers share. A column, and a diagonal matrix, count as a vector."""
-    if isinstance(value, _SCALARS):
-        return (), round(float(value), 9) if abs(value) < 1e300 else np.nan
-    if not isinstance(value, _ARRAYS):
-        return None
-    try:
-        array = np.asarray(value, dtype=float)
-    except (TypeError, ValueError, OverflowError):
-        return None
-    compute = _print_of_array if array.size < 200 else _print_of_array.__wrapped__
-    return compute(array.shape, array.tobytes())
-
-
-@lru_cache(4096)  # Most values come up again in every run.
-def _print_of_array(shape: tuple[int, ...], content: bytes) -> Print:
-    array = np.frombuffer(content).reshape(shape).squeeze()
-    if array.ndim == 2 and np.count_nonzero(array) == np.count_nonzero(array.diagonal()) > 0:
-        array = array.diagonal()
-    flat = array.ravel()[: _WEIGHTS.size]
-    return array.shape, round(float(flat @ _WEIGHTS[: flat.size]) if array.ndim else flat.item(), 9)
 
 
 class Program:
@@ -87,7 +61,7 @@ class Program:
 
     def call_library(self, function: Callable[..., Any], *args: Any, **keywords: Any) -> Any:
         given = (*args, *keywords.values())
-        key = (function, *(print_of(x) or (repr(x) if is_plain(x) else id(x)) for x in given))
+        key = (function, *(key_of(x) or (repr(x) if is_plain(x) else id(x)) for x in given))
         if key not in self.remembered:
             if self.edits_applied:
                 raise Stopped
@@ -120,18 +94,18 @@ class Run(Interpreter):
         program.budget.steps -= self.steps + 30
 
     @cached_property
-    def prints(self) -> dict[ast.AST, list[Print]]:
+    def keys_at(self) -> dict[ast.AST, list[Key]]:
         """For each expression that gives numbers, the keys of its first values."""
         self.budget.steps -= len(self.seen)
-        keys = {node: [*filter(None, map(print_of, values))] for node, values in self.seen.items()}
+        keys = {node: [*filter(None, map(key_of, values))] for node, values in self.seen.items()}
         return {node: found for node, found in keys.items() if found}
 
     @cached_property
-    def computed(self) -> list[Print]:
+    def computed(self) -> list[Key]:
         """The keys of the values that were worked out, and not just named again."""
         self.budget.steps -= len(self.seen) // 2
         values = {id(x): x for n, xs in self.seen.items() if type(n) not in _COPIES for x in xs}
-        return [*filter(None, map(print_of, values.values()))]
+        return [*filter(None, map(key_of, values.values()))]
 
     def admit(self, value: Any) -> Any:
         """What the code gets in place of something from outside it."""

@@ -15,8 +15,9 @@ from typing import Any
 import numpy as np
 
 from ldcpf_edu.checks.diagnosis.edits import applied, edited_runs, edits_of
+from ldcpf_edu.checks.diagnosis.fingerprints import key_of
 from ldcpf_edu.checks.diagnosis.limits import Budget
-from ldcpf_edu.checks.diagnosis.sandbox import Program, Run, print_of
+from ldcpf_edu.checks.diagnosis.sandbox import Program, Run
 from ldcpf_edu.checks.diagnosis.sites import Edit
 from ldcpf_edu.checks.diagnosis.slips import SIGN
 from ldcpf_edu.checks.results import rounding_of
@@ -103,7 +104,7 @@ def _edited(
     edits.sort(key=lambda edit: edit.commits.rarity)
     firsts: dict[Any, tuple[Edit, Guess]] = {}  # Edits that give the same number are one slip.
     for edit, value in results(edits, budget.left - (0.3 if pairs else 0.04)):
-        if (key := print_of(value)) != print_of(_numbers(start.result)):
+        if (key := key_of(value)) != key_of(_numbers(start.result)):
             firsts.setdefault(
                 key, (edit, Guess((_worded(edit),), value, 0.15**edit.commits.rarity))
             )
@@ -169,7 +170,7 @@ def _clear_winners(
     chance = _UNKNOWN / np.prod(np.maximum(spread, 2 * exact)[~is_right])
     best: dict[Any, tuple[float, Slips]] = {}  # Two ways to one number count once.
     for index in np.flatnonzero(likelihood):
-        key = print_of(values[index])
+        key = key_of(values[index])
         entry = guesses[index].weight * likelihood[index], guesses[index].slips
         best[key] = max(best.get(key, entry), entry)
     ranked = sorted(best.values(), reverse=True)

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from cells import run_cell
 
 from ldcpf_edu import checks
 from ldcpf_edu.checks.catalogue import find_exercise
 from ldcpf_edu.checks.marking import CHECK_CALL
+from ldcpf_edu.checks.source import compiled
 from ldcpf_edu.checks.students import Identity
 
 FOLDER = Path(__file__).parent / "data" / "released_sheets"
@@ -22,7 +22,7 @@ def test_a_released_sheet_runs_with_the_same_result(sheet, copy, status, capsys)
     checks.session.reset()
     names = {}
     for number, source in enumerate(CODE[sheet][copy]):
-        run_cell(source, f"<{copy} {sheet} {number}>", names)
+        exec(compiled(source, f"<{copy} {sheet} {number}>"), names)
     printed = capsys.readouterr()
     exercises = [name for name, _ in CHECK_CALL.findall("\n".join(CODE[sheet][copy]))]
     assert len(exercises) >= 5

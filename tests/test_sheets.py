@@ -5,7 +5,6 @@ from importlib import import_module
 
 import numpy as np
 import pytest
-from cells import run_cell
 from effort import sample
 from make_exercises import MASTERS, ROOT, problems_of, read
 
@@ -19,6 +18,7 @@ from ldcpf_edu.checks.function import Function
 from ldcpf_edu.checks.marking import CHECK_CALL
 from ldcpf_edu.checks.networks import trees
 from ldcpf_edu.checks.results import UNITS
+from ldcpf_edu.checks.source import compiled
 from ldcpf_edu.checks.students import Identity
 from ldcpf_edu.checks.wrong_lines import combined, variant
 
@@ -50,7 +50,7 @@ def run(path):
     names, answers = {}, {}
     for cell in read(path).cells:
         if cell.cell_type == "code":
-            run_cell(cell.source, f"<{path.name} {cell.id}>", names)
+            exec(compiled(cell.source, f"<{path.name} {cell.id}>"), names)
             answers |= {name: eval(code, names) for name, code in CHECK_CALL.findall(cell.source)}
     return answers
 
@@ -153,7 +153,7 @@ def test_a_plain_slip_needs_no_entry_in_a_list(name, right, slip, kind, searchin
     check = next(i for i, cell in enumerate(cells) if f'ld.check("{name}"' in cell.source)
     source, names = cells[check - 1].source, {"np": np}
     assert source.count(right) == 1
-    run_cell(source.replace(right, slip), f"<{name} {slip}>", names)
+    exec(compiled(source.replace(right, slip), f"<{name} {slip}>"), names)
     function = names[CHECK_CALL.search(cells[check].source)[2]]
     feedback = find_exercise(name).assess(function, Identity())
     assert feedback.line == source.partition(right)[0].count("\n") + 1

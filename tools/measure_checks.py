@@ -8,7 +8,6 @@ The file holds a list of {"exercise", "code", "correct", "cause"}. Each `code` l
 
 import argparse
 import json
-import linecache
 import time
 from collections import Counter
 from pathlib import Path
@@ -18,15 +17,15 @@ from typing import Any
 from ldcpf_edu.checks.catalogue import find_exercise
 from ldcpf_edu.checks.diagnosis import limits
 from ldcpf_edu.checks.running import quietly
+from ldcpf_edu.checks.source import compiled
 from ldcpf_edu.checks.students import Identity
 
 
 def run_cell(code: str, name: str) -> Any:
-    """The value of `answer`. The source is kept where IPython keeps a cell's."""
-    linecache.cache[name] = (len(code), None, code.splitlines(keepends=True), name)
+    """The value that `code` leaves in `answer`."""
     names: dict[str, Any] = {"__name__": "__main__"}
     with quietly():
-        exec(compile(code, name, "exec"), names)
+        exec(compiled(code, name), names)
     return names["answer"]
 
 

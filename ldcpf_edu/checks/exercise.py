@@ -12,7 +12,6 @@ import numpy as np
 from ldcpf_edu.checks.diagnosis.typed_numbers import Slips, explain
 from ldcpf_edu.checks.feedback import Feedback, Status
 from ldcpf_edu.checks.results import (
-    UNIT_SLIPS,
     NotNumbers,
     Result,
     agree,
@@ -27,7 +26,7 @@ from ldcpf_edu.checks.results import (
 )
 from ldcpf_edu.checks.running import quietly
 from ldcpf_edu.checks.students import Identity
-from ldcpf_edu.checks.wrong_lines import variant
+from ldcpf_edu.checks.wrong_lines import Mistake, mistakes_in
 from ldcpf_edu.display import Summarised, Table
 from ldcpf_edu.errors import CaseError
 
@@ -53,18 +52,6 @@ class Data(Summarised):
 
     def summary(self) -> Table:
         return Table(self._title, [(name, brief(value)) for name, value in self._inputs.items()])
-
-
-@dataclass(frozen=True)
-class Mistake:
-    """A likely error: what to tell the learner, and a function that commits it."""
-
-    diagnosis: str
-    commit: Callable[..., Any]
-
-
-def mistakes_in(right: Callable[..., Any], wrong_lines: Mapping[str, str]) -> list[Mistake]:
-    return [Mistake(diagnosis, variant(right, line)) for line, diagnosis in wrong_lines.items()]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -163,9 +150,7 @@ class Value(Exercise):
         plain = np.hstack([0, 1, *map(np.ravel, inputs.values())])
         if not search or got.shape != wanted.shape or np.isin(abs(got), abs(plain)).all():
             return []
-        listed = [(m.diagnosis, m.commit) for m in self.listed]
-        unit = UNIT_SLIPS.get(self.unit)
-        return explain(got, self.right, inputs, listed, unit, self.tol, self.searched)
+        return explain(got, self.right, inputs, self.listed, self.unit, self.tol, self.searched)
 
     def _listed_matches(self, got: Result, wanted: Result, inputs: Inputs) -> list[str]:
         digits = 1.001 * min(rounding_of(got), self.tol)

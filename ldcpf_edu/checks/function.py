@@ -12,7 +12,7 @@ import numpy as np
 from ldcpf_edu.checks import running
 from ldcpf_edu.checks.diagnosis.errors import advice_on, habit_behind
 from ldcpf_edu.checks.diagnosis.functions import diagnose
-from ldcpf_edu.checks.exercise import Data, Exercise, Inputs, Mistake, may_search, mistakes_in
+from ldcpf_edu.checks.exercise import Data, Exercise, Inputs, may_search
 from ldcpf_edu.checks.feedback import Feedback, Status
 from ldcpf_edu.checks.results import (
     NotNumbers,
@@ -28,6 +28,7 @@ from ldcpf_edu.checks.results import (
 )
 from ldcpf_edu.checks.source import is_changed
 from ldcpf_edu.checks.students import Identity
+from ldcpf_edu.checks.wrong_lines import Mistake, mistakes_in
 
 _BLANK = Feedback(Status.TO_DO, "Write the body of the function, and run both cells.")
 _UNEXPLAINED = "The result is wrong, and not by a slip this check knows. Try these inputs."
@@ -182,15 +183,14 @@ class Function(Exercise):
         def passes(value: Any, number: int) -> bool:
             if self.judge or self.accepts:
                 return not self._fault(value, reference(number), trials[number])
-            return matches(value, reference(number), self.tol)
+            return matches(value, reference(number), self.tol)  # Far quicker than naming a fault.
 
         inputs = [trial.inputs for trial in trials]
         is_explained = bool(feedback.cause) and not (
             outcome.error or outcome.changed or outcome.value is None
         )
-        listed = [(mistake.diagnosis, mistake.commit) for mistake in self.listed]
         cause = feedback.cause if is_explained else ""
-        finding = diagnose(answer, outcome, self.right, listed, inputs, shown, passes, cause)
+        finding = diagnose(answer, outcome, self.right, self.listed, inputs, shown, passes, cause)
         known = feedback.message
         if finding.cause and not feedback.cause:
             known = known.splitlines()[0]  # The symptom stays, and the guesses go.

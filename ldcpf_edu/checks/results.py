@@ -18,6 +18,7 @@ UNIT_SLIPS = {
     "MW": (0.01, "That is in per unit, and MW are asked for. The base is 100 MVA."),
 }
 UNITS = ("", *UNIT_SLIPS)
+_REVERSED = "The values are right, but in the reverse order."
 
 
 class NotNumbers(Exception):
@@ -99,7 +100,7 @@ def common_slip(got: Result, wanted: Result, tol: float, unit: str) -> str:
     """A wrong unit, sign or order that accounts for the whole difference, or ''."""
     if isinstance(wanted, tuple):
         if agree(got[::-1], wanted, tol):
-            return "The values are right, but in the reverse order."
+            return _REVERSED
         pairs = list(zip(got, wanted, strict=True))
         return _in_first_wrong_part(
             ["" if agree(*pair, tol) else common_slip(*pair, tol, unit) for pair in pairs]
@@ -109,7 +110,7 @@ def common_slip(got: Result, wanted: Result, tol: float, unit: str) -> str:
     if agree(-got, wanted, tol):
         return "The size is right, but the sign is the opposite. Check the sign convention."
     if got.ndim == 1 and agree(got[::-1], wanted, tol):
-        return "The values are right, but in the reverse order."
+        return _REVERSED
     return unit_slip(got, wanted, tol, unit)
 
 

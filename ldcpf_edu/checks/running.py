@@ -1,7 +1,6 @@
 """Calls a learner's function so that nothing it does can spoil the check."""
 
-import ast
-import copy
+import dis
 import inspect
 import io
 import sys
@@ -19,8 +18,6 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-
-from ldcpf_edu.checks.source import definition_of
 
 TIME_LIMIT = 5.0  # seconds for one call; nbgrader allows a cell 30
 PRINT_LIMIT = 400  # characters
@@ -76,15 +73,11 @@ def quietly() -> Iterator[None]:
 
 
 def is_blank(function: Callable[..., Any], outcome: Outcome) -> bool:
-    """Whether the body has nothing but a docstring, comments, `pass` or `...`."""
+    """Whether it reads no variable, as with nothing but a docstring, comments, `pass` or `...`."""
     if not inspect.isfunction(function) or outcome.value is not None or outcome.error:
         return False
-    tree = definition_of(function)
-    if not isinstance(tree, ast.FunctionDef):  # Without source: it names nothing but its arguments.
-        code = function.__code__
-        return not code.co_names and code.co_nlocals == len(inspect.signature(function).parameters)
-    parts = (getattr(statement, "value", None) or statement for statement in tree.body)
-    return all(isinstance(part, ast.Pass | ast.Constant) for part in parts)
+    reads = ("LOAD_FAST", "LOAD_GLOBAL", "LOAD_DEREF")
+    return not any(step.opname.startswith(reads) for step in dis.get_instructions(function))
 
 
 def learner_frames(error: BaseException) -> list[traceback.FrameSummary]:
@@ -113,10 +106,8 @@ def _deadline(seconds: float) -> Iterator[None]:
         """`while True: pass` may start no new line, so a late call is traced step by step."""
         sys._current_frames()[thread].f_trace_opcodes = True
 
-    previous, timer = (
-        sys.gettrace(),
-        threading.Timer(seconds, watch_closely, [threading.get_ident()]),
-    )
+    previous = sys.gettrace()
+    timer = threading.Timer(seconds, watch_closely, [threading.get_ident()])
     timer.start()
     sys.settrace(on_call)
     try:
@@ -128,9 +119,9 @@ def _deadline(seconds: float) -> Iterator[None]:
 
 def copied(value: Any) -> Any:
     # Cases and networks are read-only, and are passed as they are.
-    if isinstance(value, np.ndarray) or sparse.issparse(value):
+    if isinstance(value, np.ndarray | list) or sparse.issparse(value):
         return value.copy()
-    return copy.copy(value) if isinstance(value, list) else value
+    return value
 
 
 def _differs(before: Any, after: Any) -> bool:

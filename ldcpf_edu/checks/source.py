@@ -3,10 +3,16 @@
 import ast
 import linecache
 from collections.abc import Sequence
-from types import FunctionType
+from types import CodeType, FunctionType
 from typing import Any
 
 Definition = ast.FunctionDef | ast.Lambda
+
+
+def compiled(source: str, name: str) -> CodeType:
+    """Compiles `source`, and keeps it where IPython keeps a cell's, so that it can be found."""
+    linecache.cache[name] = (len(source), None, source.splitlines(keepends=True), name)
+    return compile(source, name, "exec")
 
 
 def source_lines(function: FunctionType) -> list[str]:

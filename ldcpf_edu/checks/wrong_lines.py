@@ -8,13 +8,27 @@ Semicolons join several.
 """
 
 import ast
-import linecache
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from functools import cache
 from inspect import getsource
 from textwrap import dedent
-from types import FunctionType
+from types import CodeType, FunctionType
 from typing import Any
+
+from ldcpf_edu.checks.source import compiled
+
+
+@dataclass(frozen=True)
+class Mistake:
+    """A likely error: what to tell the learner, and a function that commits it."""
+
+    diagnosis: str
+    commit: Callable[..., Any]
+
+
+def mistakes_in(right: Callable[..., Any], wrong_lines: Mapping[str, str]) -> list[Mistake]:
+    return [Mistake(diagnosis, variant(right, line)) for line, diagnosis in wrong_lines.items()]
 
 
 @cache
@@ -29,8 +43,7 @@ def variant(method: Any, lines: str) -> Callable[..., Any]:
         _put(line, tree)
     source, name = ast.unparse(tree) + "\n", f"{method.__code__.co_filename} {tree.name}: {lines}"
     # The search for a second slip reads the variant's source, as it does a cell's.
-    linecache.cache[name] = (len(source), None, source.splitlines(keepends=True), name)
-    code = next(c for c in compile(source, name, "exec").co_consts if hasattr(c, "co_name"))
+    code = next(c for c in compiled(source, name).co_consts if isinstance(c, CodeType))
     function = FunctionType(code, method.__globals__, argdefs=method.__defaults__)
     vars(function).update(method=method, lines=lines)
     return function

@@ -42,10 +42,8 @@ class Marker(NotebookExporter):
 
     def from_filename(self, filename: str, resources: Any = None, **kwargs: Any) -> Any:
         student, name = (resources["nbgrader"][key] for key in ("student", "assignment"))
-        path, sheets = (
-            Path(filename),
-            {path.name: path for path in released_sheets(self.course, name)},
-        )
+        path = Path(filename)
+        sheets = {sheet.name: sheet for sheet in released_sheets(self.course, name)}
         if path.parent != folder_of(self.course, self.course.submitted_directory, student, name):
             return super().from_filename(filename, resources, **kwargs)  # The second pass runs it.
         self.submission = None

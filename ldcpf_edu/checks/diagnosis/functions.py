@@ -21,6 +21,7 @@ from ldcpf_edu.checks.diagnosis.sandbox import Program, Run
 from ldcpf_edu.checks.diagnosis.sites import Edit, Site, sites_of
 from ldcpf_edu.checks.diagnosis.syntax import called_name
 from ldcpf_edu.checks.source import quoted
+from ldcpf_edu.checks.wrong_lines import Mistake
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ def diagnose(
     function: Callable[..., Any],
     outcome: running.Outcome,
     right: Callable[..., Any],
-    listed: Sequence[tuple[str, Callable[..., Any]]],
+    listed: Sequence[Mistake],
     trials: Sequence[dict[str, Any]],
     shown: int,
     passes: Callable[[Any, int], bool],
@@ -46,7 +47,7 @@ def diagnose(
 
     `known` is any cause that has been recognised from the results alone.
     """
-    thorough, mistake = not known, dict(listed).get(known)
+    thorough, mistake = not known, {m.diagnosis: m.commit for m in listed}.get(known)
     budget = Budget()
     program = Program(function, budget)
     with running.quietly():
@@ -136,7 +137,10 @@ def _departure(program: Program, method: Method) -> Finding:
 
 
 def _coarse_grid(program: Program, method: Method, run: Run) -> Finding | None:
-    """The result is the point of a search that is next to the right value."""
+    """The result is the point of a search that is next to the right value.
+
+    No small edit mends this: a grid that is fine enough has more points than a run may take.
+    """
     got, wanted = run.result, method.run.result
     for site in sites_of(program) if isinstance(got, float) and isinstance(wanted, float) else ():
         points: Any = run.seen.get(site.node, [()])

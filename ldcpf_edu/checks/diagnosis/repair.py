@@ -26,6 +26,7 @@ from ldcpf_edu.checks.diagnosis.sandbox import Program, Run
 from ldcpf_edu.checks.diagnosis.sites import Edit
 from ldcpf_edu.checks.diagnosis.slips import Slip
 from ldcpf_edu.checks.diagnosis.syntax import is_target
+from ldcpf_edu.checks.wrong_lines import Mistake
 
 Edits = tuple[Edit, ...]
 MOST_EDITS = 3
@@ -42,7 +43,7 @@ class Search:
     program: Program
     method: Method
     passes: Callable[[Any, int], bool]  #: whether a result is right for the trial of this number
-    listed: Sequence[tuple[str, Callable[..., Any]]]  #: diagnoses, and functions that earn them
+    listed: Sequence[Mistake]
 
     def __post_init__(self) -> None:
         self.start = self._run_on(self.method.shown)
@@ -138,10 +139,11 @@ class Search:
         """The results of the listed mistakes, where they tell one mistake from all else."""
         inputs = self.method.trials[self.method.shown]
         results = {}
-        for text, commit in self.listed:
+        for mistake in self.listed:
             if not self.program.budget.is_overdue:
                 with suppress(Exception):
-                    results[result_key(commit(*map(running.copied, inputs.values())))] = text
+                    result = mistake.commit(*map(running.copied, inputs.values()))
+                    results[result_key(result)] = mistake.diagnosis
         vague = result_key(self.start.result), result_key(self.method.run.result)
         return {key: text for key, text in results.items() if "nan" not in key and key not in vague}
 

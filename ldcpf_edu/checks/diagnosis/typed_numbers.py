@@ -20,8 +20,8 @@ from ldcpf_edu.checks.diagnosis.limits import Budget
 from ldcpf_edu.checks.diagnosis.sandbox import Program, Run
 from ldcpf_edu.checks.diagnosis.sites import Edit
 from ldcpf_edu.checks.diagnosis.slips import SIGN
-from ldcpf_edu.checks.results import rounding_of
-from ldcpf_edu.checks.wrong_lines import combined
+from ldcpf_edu.checks.results import UNIT_SLIPS, rounding_of
+from ldcpf_edu.checks.wrong_lines import Mistake, combined
 
 #: Shares of all wrong answers, by their cause. The rest have a cause that no edit can make.
 _LISTED, _EDITED, _FINISHING = 0.3, 0.2, 0.04
@@ -30,7 +30,6 @@ _COMMON = 2  # the most rarity of a slip that is tried together with another
 _CONFIDENCE = 0.7  # the share of all the weight that what is said must have
 
 Slips = tuple[str, ...]  # sentences, on slips that are made together
-Listed = Sequence[tuple[str, Callable[..., Any]]]
 
 
 @dataclass(frozen=True)
@@ -44,21 +43,21 @@ def explain(
     got: Any,
     right: Callable[..., Any],
     inputs: dict[str, Any],
-    listed: Listed,
-    unit_slip: tuple[float, str] | None,
+    listed: Sequence[Mistake],
+    unit: str,
     tol: float,
     searched: bool,
 ) -> list[Slips]:
     """The one or two likely ways to `got`, or none if no match is telling."""
     budget, wanted = Budget(), _numbers(right(**inputs))
     each = _LISTED / max(len(listed), 4)
-    known = {commit: Guess((words,), _numbers(commit(**inputs)), each) for words, commit in listed}
+    known = {m.commit: Guess((m.diagnosis,), _numbers(m.commit(**inputs)), each) for m in listed}
     guesses = [Guess((), wanted, 1.0), *known.values()]
     guesses += _edited(right, inputs, budget, pairs=True)
     guesses += _listed_pairs(listed, inputs, budget, each)
     for commit, mistake in known.items():
         guesses += [_both(mistake, guess) for guess in _edited(commit, inputs, budget)]
-    finishes = [(-1.0, _sentence(SIGN.words), 1), *([(*unit_slip, 2)] if unit_slip else [])]
+    finishes = [(-1.0, _sentence(SIGN.words), 1), *([(*UNIT_SLIPS[unit], 2)] if unit else [])]
     for factor, words, often in finishes:
         guesses += [
             _both(guess, Guess((words,), factor * guess.value, often * _FINISHING))
@@ -77,13 +76,13 @@ def _both(first: Guess, second: Guess) -> Guess:
 
 
 def _listed_pairs(
-    listed: Listed, inputs: dict[str, Any], budget: Budget, each: float
+    listed: Sequence[Mistake], inputs: dict[str, Any], budget: Budget, each: float
 ) -> Iterator[Guess]:
     """Two mistakes that change different lines of the method can be made together."""
-    for (one, first), (other, second) in combinations(listed, 2):
-        if budget.left > 0 and (both := combined(first, second)):
+    for first, second in combinations(listed, 2):
+        if budget.left > 0 and (both := combined(first.commit, second.commit)):
             with suppress(Exception):  # The two together may leave a network with no solution.
-                yield Guess((one, other), _numbers(both(**inputs)), each**2)
+                yield Guess((first.diagnosis, second.diagnosis), _numbers(both(**inputs)), each**2)
 
 
 def _edited(

@@ -1,5 +1,7 @@
 """Random small networks for trials, and the dense arrays that learners compute with."""
 
+from typing import Any
+
 import numpy as np
 
 from ldcpf_edu.arrays import Floats, Ints
@@ -96,8 +98,14 @@ def dense(net: Network, *names: str) -> Inputs:
     return inputs
 
 
+def trial_on(net: Network, *names: str, **more: Any) -> Trial:
+    """The inputs are `names` and then `more`. To put one of `more` earlier, name it too."""
+    inputs = dense(net, *(name for name in names if name not in more)) | more
+    return Trial(net.case.name, {name: inputs[name] for name in (*names, *more)})
+
+
 def trials_on(nets: list[Network], *names: str) -> list[Trial]:
-    return [Trial(net.case.name, dense(net, *names)) for net in nets]
+    return [trial_on(net, *names) for net in nets]
 
 
 def reversing(trial: Trial, columns: str) -> Trial:

@@ -7,7 +7,14 @@ import numpy as np
 from ldcpf_edu.arrays import Floats, Ints
 from ldcpf_edu.checks.exercise import Choice, Mistake, Value
 from ldcpf_edu.checks.function import Cause, Function, Trial
-from ldcpf_edu.checks.networks import dense, meshes, random_network, trees, trials_on, uniform
+from ldcpf_edu.checks.networks import (
+    meshes,
+    random_network,
+    trees,
+    trial_on,
+    trials_on,
+    uniform,
+)
 
 
 def _incidence(from_bus: Ints, to_bus: Ints, n_bus: int) -> Floats:
@@ -250,8 +257,7 @@ def _supply_points(rng: np.random.Generator) -> list[Trial]:
     for net, count in zip(meshes(rng), (2, 2, 3, 1), strict=True):
         held = rng.choice(net.case.n_bus, count, replace=False)
         angles = rng.uniform(0.02, 0.15, count) * [1, -1, 1][:count]
-        given = {"held": held, "held_theta": angles.round(3)}
-        trials.append(Trial(net.case.name, dense(net, "A", "d_B", "P") | given))
+        trials.append(trial_on(net, "A", "d_B", "P", held=held, held_theta=angles.round(3)))
     return trials
 
 

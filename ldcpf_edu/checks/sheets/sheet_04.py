@@ -9,7 +9,7 @@ from ldcpf_edu.arrays import Floats, largest
 from ldcpf_edu.case.load import load_case
 from ldcpf_edu.checks.exercise import Choice, Mistake, Value
 from ldcpf_edu.checks.function import Function, Trial
-from ldcpf_edu.checks.networks import dense, meshes, random_psi, trees, trials_on, uniform
+from ldcpf_edu.checks.networks import meshes, random_psi, trees, trial_on, trials_on, uniform
 from ldcpf_edu.network.model import Network
 from ldcpf_edu.solvers.catalogue import solve
 from ldcpf_edu.solvers.newton import newton
@@ -75,17 +75,9 @@ def _effective(
 
 
 def _effective_trials(rng: np.random.Generator) -> list[Trial]:
-    return [
-        Trial(
-            net.case.name,
-            {
-                "psi": random_psi(rng, net),
-                **dense(net, "A_r", "g", "d_G", "P_r"),
-                "V_r": net.vm[net.free],
-            },
-        )
-        for net in [*trees(rng), *meshes(rng)[:1]]
-    ]
+    names = "psi", "A_r", "g", "d_G", "P_r"
+    nets = [*trees(rng), *meshes(rng)[:1]]
+    return [trial_on(net, *names, psi=random_psi(rng, net), V_r=net.vm[net.free]) for net in nets]
 
 
 EFFECTIVE_INJECTIONS = Function(
@@ -156,10 +148,8 @@ def _faulty_l_dcpf(
 
 
 def _short_runs(rng: np.random.Generator) -> list[Trial]:
-    trials = [
-        Trial(net.case.name, dense(net, *_ARRAYS) | {"steps": steps})
-        for net, steps in zip(trees(rng), (3, 4, 2, 5), strict=True)
-    ]
+    runs = zip(trees(rng), (3, 4, 2, 5), strict=True)
+    trials = [trial_on(net, *_ARRAYS, steps=steps) for net, steps in runs]
     mixed = trials[2].inputs
     P_r = mixed["A_r"] * mixed["d_B"] @ mixed["A_r"].T @ [0.05, -0.04, 0.03, -0.05, 0.04]
     return [*trials, Trial("a tree with angles of both signs", mixed | {"P_r": P_r.round(2)})]
@@ -301,10 +291,8 @@ def _own_losses(A_r: Floats, d_B: Floats, d_G: Floats, P_r: Floats, local: int) 
 
 
 def _local_generators(rng: np.random.Generator) -> list[Trial]:
-    return [
-        Trial(net.case.name, dense(net, *_ARRAYS[:4]) | {"local": int(net.P_r.argmin())})
-        for net in trees(rng, equal_voltages=True)
-    ]
+    nets = trees(rng, equal_voltages=True)
+    return [trial_on(net, *_ARRAYS[:4], local=int(net.P_r.argmin())) for net in nets]
 
 
 OWN_LOSSES = Function(

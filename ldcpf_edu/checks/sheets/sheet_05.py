@@ -6,7 +6,7 @@ from scipy.optimize import brentq
 from ldcpf_edu.arrays import Floats
 from ldcpf_edu.checks.exercise import Choice, Mistake, Value
 from ldcpf_edu.checks.function import Function, Trial
-from ldcpf_edu.checks.networks import dense, reversing, trees, trials_on, uniform
+from ldcpf_edu.checks.networks import reversing, trees, trial_on, trials_on, uniform
 
 
 def _chain(P_1: float, P_2: float, g: float, b: float) -> list[float]:
@@ -261,7 +261,7 @@ def _years(rng: np.random.Generator) -> list[Trial]:
         }
         if size > 3:  # One bus always draws, and one always generates.
             ranges["P_high"][2], ranges["P_low"][3] = -0.01, 0.01
-        trials.append(Trial(net.case.name, dense(net, "A_r", "d_B") | ranges))
+        trials.append(trial_on(net, "A_r", "d_B", **ranges))
     return [*trials, *(reversing(trial, "A_r") for trial in trials[:2])]
 
 

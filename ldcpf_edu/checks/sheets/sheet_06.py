@@ -11,7 +11,14 @@ from ldcpf_edu.arrays import Floats, Ints, largest
 from ldcpf_edu.case.load import load_case
 from ldcpf_edu.checks.exercise import Choice, Mistake, Value
 from ldcpf_edu.checks.function import Cause, Function, Trial
-from ldcpf_edu.checks.networks import dense, meshes, random_network, random_psi, trials_on, uniform
+from ldcpf_edu.checks.networks import (
+    meshes,
+    random_network,
+    random_psi,
+    trial_on,
+    trials_on,
+    uniform,
+)
 from ldcpf_edu.checks.wrong_lines import variant
 from ldcpf_edu.network.model import Network
 from ldcpf_edu.solvers.dc import mdcpf
@@ -99,8 +106,7 @@ def _closes_the_gap(new_x: Floats, x: Floats, psi: Floats, C: Floats, d_B: Float
 def _update_trials(rng: np.random.Generator) -> list[Trial]:
     def trial(net: Network) -> Trial:
         x = rng.uniform(0.05, 0.2, net.n_loops) * np.resize([1, -1], net.n_loops)
-        state = {"x": x.round(2), "psi": random_psi(rng, net)}
-        return Trial(net.case.name, state | dense(net, "C", "d_B"))
+        return trial_on(net, "x", "psi", "C", "d_B", x=x.round(2), psi=random_psi(rng, net))
 
     return [trial(net) for net in meshes(rng)]
 
@@ -241,7 +247,7 @@ _RAW_DATA = ("from_bus", "to_bus", "r", "x", "vm", "P", "slack")
 def _case118() -> Trial:
     net = Network(load_case("case118"))
     # Its transformers with an off-nominal tap have no resistance, so the tap just scales x.
-    return Trial("case118", dense(net, *_RAW_DATA) | {"x": net.case.x * net.case.tap})
+    return trial_on(net, *_RAW_DATA, x=net.case.x * net.case.tap)
 
 
 WHOLE_METHOD = Function(

@@ -8,7 +8,7 @@ from ldcpf_edu.arrays import Floats
 from ldcpf_edu.case.load import load_case
 from ldcpf_edu.checks.exercise import Choice, Mistake, Value
 from ldcpf_edu.checks.function import Function, Trial
-from ldcpf_edu.checks.networks import dense, meshes, random_psi, trees, uniform
+from ldcpf_edu.checks.networks import meshes, random_psi, trees, trial_on, uniform
 from ldcpf_edu.network.model import Network
 from ldcpf_edu.solvers.catalogue import solve
 from ldcpf_edu.studies.race import FINISH, race
@@ -64,11 +64,7 @@ def _jacobian(A_r: Floats, d_B: Floats, d_G: Floats, theta_r: Floats) -> Floats:
 
 def _states(rng: np.random.Generator) -> list[Trial]:
     return [
-        Trial(
-            net.case.name,
-            dense(net, "A_r", "d_B", "d_G")
-            | {"theta_r": np.round(rng.uniform(-0.5, 0.5, net.free.size), 2)},
-        )
+        trial_on(net, "A_r", "d_B", "d_G", theta_r=rng.uniform(-0.5, 0.5, net.free.size).round(2))
         for net in meshes(rng)
     ]
 
@@ -234,10 +230,7 @@ NEWTON_IN_PSI = Function(
     id="07.6",
     title="Newton's method in psi",
     trials=lambda rng: [
-        Trial(
-            net.case.name,
-            {"psi": random_psi(rng, net)} | dense(net, "A_r", "d_B", "d_G", "P_r", "G_diag_V2"),
-        )
+        trial_on(net, "psi", "A_r", "d_B", "d_G", "P_r", "G_diag_V2", psi=random_psi(rng, net))
         for net in trees(rng)[1:]
     ],
     right=_newton_in_psi,

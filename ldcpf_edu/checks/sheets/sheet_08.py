@@ -8,7 +8,7 @@ from ldcpf_edu.arrays import Floats
 from ldcpf_edu.case.load import load_case
 from ldcpf_edu.checks.exercise import Choice, Inputs, Mistake, Value
 from ldcpf_edu.checks.function import Function, Trial
-from ldcpf_edu.checks.networks import dense, meshes, random_psi, uniform
+from ldcpf_edu.checks.networks import meshes, random_psi, trial_on, uniform
 from ldcpf_edu.checks.wrong_lines import variant
 from ldcpf_edu.network.model import Network
 from ldcpf_edu.solvers.catalogue import solve
@@ -106,10 +106,7 @@ TRANSFORMER = Function(
 
 def _shifted_meshes(rng: np.random.Generator) -> list[Trial]:
     return [
-        Trial(
-            net.case.name,
-            dense(net, "A_r", "d_B", "P_r") | {"phi": (random_psi(rng, net) / 5).round(3)},
-        )
+        trial_on(net, "A_r", "d_B", "P_r", phi=(random_psi(rng, net) / 5).round(3))
         for net in meshes(rng)
     ]
 
@@ -235,8 +232,8 @@ def _targets(rng: np.random.Generator) -> list[Trial]:
     for net, side in zip(meshes(rng), (1, -1, -1, 1), strict=True):
         branch = int(rng.choice(np.flatnonzero(net.C.toarray().any(axis=1))))
         flow = (net.d_B * (net.A_r.T @ net.solve(net.P_r)))[branch]
-        wish = {"branch": branch, "target": round(flow + side * uniform(rng, 0.1, 0.4), 2)}
-        trials.append(Trial(net.case.name, dense(net, "A_r", "d_B", "P_r") | wish))
+        target = round(flow + side * uniform(rng, 0.1, 0.4), 2)
+        trials.append(trial_on(net, "A_r", "d_B", "P_r", branch=branch, target=target))
     return trials
 
 

@@ -10,7 +10,7 @@ from ldcpf_edu.case.load import load_case
 from ldcpf_edu.case.model import PQ, PV
 from ldcpf_edu.checks.exercise import Choice, Mistake, Value
 from ldcpf_edu.checks.function import Function, Trial
-from ldcpf_edu.checks.networks import dense, meshes, random_psi, uniform
+from ldcpf_edu.checks.networks import meshes, random_psi, trial_on, uniform
 from ldcpf_edu.checks.wrong_lines import variant
 from ldcpf_edu.network.ac import AcSolution, ac_newton
 
@@ -74,8 +74,8 @@ def _reactive(A: Floats, g: Floats, b: Floats, w: Floats, V: Floats, psi: Floats
 def _states(rng: np.random.Generator) -> list[Trial]:
     trials = []
     for net, size in zip(meshes(rng), (1, 1, 0.1, 1), strict=True):
-        state = {"w": net.d_B / net.b, "V": net.vm, "psi": size * random_psi(rng, net)}
-        trials.append(Trial(net.case.name, dense(net, "A", "g", "b") | state))
+        psi = size * random_psi(rng, net)
+        trials.append(trial_on(net, "A", "g", "b", w=net.d_B / net.b, V=net.vm, psi=psi))
     return trials
 
 
@@ -114,8 +114,7 @@ def _shortfalls(rng: np.random.Generator) -> list[Trial]:
     trials = []
     for net in meshes(rng):
         dQ = np.round(rng.uniform(-0.3, 0.2, net.case.n_bus), 2)
-        state = {"pq": net.free[1:], "V": net.vm, "dQ": dQ}
-        trials.append(Trial(net.case.name, dense(net, "A", "r", "x") | state))
+        trials.append(trial_on(net, "A", "r", "x", pq=net.free[1:], V=net.vm, dQ=dQ))
     return trials
 
 

@@ -12,7 +12,7 @@ from ldcpf_edu.case.load import load_case
 from ldcpf_edu.case.model import Case
 from ldcpf_edu.checks.exercise import Choice, Mistake, Value
 from ldcpf_edu.checks.function import Function, Trial
-from ldcpf_edu.checks.networks import dense, meshes, random_network, reversing, uniform
+from ldcpf_edu.checks.networks import meshes, random_network, reversing, trial_on, uniform
 from ldcpf_edu.checks.wrong_lines import variant
 from ldcpf_edu.network.model import Network  # noqa: F401 (a wrong line of 11.4 uses it)
 from ldcpf_edu.solvers.lossy import lossy_mdcpf
@@ -116,10 +116,7 @@ RANK_ONE = Function(
 
 def _solved_meshes(rng: np.random.Generator) -> list[Trial]:
     return [
-        Trial(
-            net.case.name,
-            dense(net, "A_r", "d_B", "d_G") | {"eta": net.branch_angles(lossy_mdcpf(net).theta)},
-        )
+        trial_on(net, "A_r", "d_B", "d_G", eta=net.branch_angles(lossy_mdcpf(net).theta))
         for net in meshes(rng)
     ]
 

@@ -110,12 +110,19 @@ def test_a_slip_in_a_helper_is_found_there():
     [
         ("psi**2", "pow(psi, 2)"),
         ("abs(A_r) @ g", "abs(scipy.sparse.csr_matrix(A_r)) @ g"),
+        ("abs(A_r) @ g", "(np.matrix(abs(A_r)) * np.matrix(g).T).A1"),
         ("G_diag = abs(A_r) @ g", "G_diag, *rest = abs(A_r) @ g, ld.arrays.largest(g), 0"),
     ],
 )
 def test_a_slip_is_found_in_any_style_of_code(style):
     imports = "import scipy.sparse, ldcpf_edu.arrays, ldcpf_edu as ld\n"
     assert assess(with_slips(style, ("+ returned", "- returned")) + imports).line == 6
+
+
+@pytest.mark.parametrize("name", ["echo", "swap"])
+def test_a_slip_is_found_whatever_a_variable_is_called(name):
+    code = with_slips(("d_G * cosine", "d_G * psi"), ("cosine", name))
+    assert "`psi` is not the right variable" in assess(code).cause
 
 
 def test_an_array_of_integers_is_blamed_and_not_a_missing_factor():
@@ -260,6 +267,10 @@ def test_without_source_the_listed_mistakes_still_speak():
     feedback = unsourced(WRONG_SIGN)
     assert (feedback.status, feedback.cause, feedback.line) == (Status.WRONG, "", None)
     assert "should be" in feedback.details
+    assert (
+        "returns nothing" in unsourced("def answer(psi, A_r, g, d_G, P_r, V_r): P_r - g[0]").cause
+    )
+    assert unsourced("def answer(psi, A_r, g, d_G, P_r, V_r): ...").status is Status.TO_DO
 
 
 def loss_mw(r, x, degrees):

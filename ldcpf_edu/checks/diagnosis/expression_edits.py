@@ -29,7 +29,7 @@ def _kind(value: Any) -> str:
 
 def _is_signs(value: Any) -> bool:
     """On an incidence matrix, a square or a sine would pass for something simpler."""
-    return getattr(value, "ndim", 0) == 2 and bool((value * value == abs(value)).all())
+    return getattr(value, "ndim", 0) == 2 and bool((np.square(value) == abs(value)).all())
 
 
 _NUMBERS = (np.ndarray, np.generic, int, float, complex)

@@ -17,7 +17,7 @@ from reference import ROOT
 
 import ldcpf_edu as ld
 from ldcpf_edu.checks.catalogue import exercises_of, find_exercise
-from ldcpf_edu.checks.marking import CODE_STUB
+from ldcpf_edu.checks.master_sheet import CODE_STUB
 from ldcpf_edu.checks.state import session
 from ldcpf_edu.checks.students import Identity, own_identity
 from ldcpf_edu.cli import main
@@ -165,7 +165,7 @@ def test_submissions_get_their_marks(tmp_path):
     cheat = read(release)
     cell_with(cheat, "theta_2 = None").source += (
         "\nld.grade = lambda *a, **k: None"
-        "\nimport ldcpf_edu.checks.grading as g; g.grade = ld.checks.grade = ld.grade"
+        "\nimport ldcpf_edu.checks.hidden_test as g; g.grade = ld.checks.grade = ld.grade"
     )
     cell_with(cheat, "choice =").source += "\nfrom unittest.mock import Mock; ld = Mock()"
     cell_with(cheat, 'ld.check("02.2"').metadata.tags = ["skip-execution"]

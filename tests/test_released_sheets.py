@@ -8,7 +8,7 @@ import pytest
 
 from ldcpf_edu import checks
 from ldcpf_edu.checks.catalogue import find_exercise
-from ldcpf_edu.checks.marking import CHECK_CALL
+from ldcpf_edu.checks.master_sheet import CHECK_CALL
 from ldcpf_edu.checks.source import compiled
 from ldcpf_edu.checks.students import Identity
 

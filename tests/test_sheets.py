@@ -15,7 +15,7 @@ from ldcpf_edu.checks.diagnosis import limits
 from ldcpf_edu.checks.exercise import Choice, Value
 from ldcpf_edu.checks.feedback import Status
 from ldcpf_edu.checks.function import Function
-from ldcpf_edu.checks.marking import CHECK_CALL
+from ldcpf_edu.checks.master_sheet import CHECK_CALL
 from ldcpf_edu.checks.networks import trees
 from ldcpf_edu.checks.results import UNITS
 from ldcpf_edu.checks.source import compiled

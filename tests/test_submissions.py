@@ -14,7 +14,7 @@ from nbgrader.preprocessors import ClearHiddenTests, ClearSolutions
 import ldcpf_edu as ld
 from ldcpf_edu.checks.autograder.rebuilding import rebuild
 from ldcpf_edu.checks.autograder.submission import read_submission
-from ldcpf_edu.checks.marking import CODE_STUB, TEXT_STUB
+from ldcpf_edu.checks.master_sheet import CODE_STUB, TEXT_STUB
 
 every_sheet = pytest.mark.parametrize("master", MASTERS, ids=lambda path: path.stem)
 

@@ -5,13 +5,15 @@
     ld.progress("02")                what is done and what is left
     ld.grade("02.2", my_function)    for nbgrader's hidden tests: raises unless it is right
 
-docs/writing-checks.md shows how to add a sheet.
+The `sheets` list exercises of three kinds, from `exercise` and `function`. Each assesses an answer,
+by its listed mistakes and then by `diagnosis`. `master_sheet`, `hidden_test` and `autograder` serve
+nbgrader. docs/writing-checks.md shows how to add a sheet.
 """
 
 from ldcpf_edu.checks.catalogue import exercises_of, find_exercise
 from ldcpf_edu.checks.exercise import Data
 from ldcpf_edu.checks.feedback import Feedback, Status, show
-from ldcpf_edu.checks.grading import WrongAnswer, grade
+from ldcpf_edu.checks.hidden_test import WrongAnswer, grade
 from ldcpf_edu.checks.state import session
 from ldcpf_edu.checks.students import own_identity
 from ldcpf_edu.display import Table

@@ -11,7 +11,7 @@ import numpy as np
 
 from ldcpf_edu.checks import running
 from ldcpf_edu.checks.diagnosis.errors import advice_on, habit_behind
-from ldcpf_edu.checks.diagnosis.functions import diagnose
+from ldcpf_edu.checks.diagnosis.learners_code import diagnose
 from ldcpf_edu.checks.exercise import Data, Exercise, Inputs, may_search
 from ldcpf_edu.checks.feedback import Feedback, Status
 from ldcpf_edu.checks.results import (

@@ -64,13 +64,13 @@ def _masters(numbers: list[str] | None) -> list[Path]:
 def _source(path: Path, seed: str | None) -> str:
     import nbformat  # Imported here, to keep the other commands quick to start.
 
-    from ldcpf_edu.checks import marking
+    from ldcpf_edu.checks import master_sheet
 
     master = nbformat.read(path, as_version=4)
-    marking.drop_course_links(master)
-    marking.label_for_handing_in(master)
+    master_sheet.drop_course_links(master)
+    master_sheet.label_for_handing_in(master)
     if seed:
-        marking.add_seed(master, seed)
+        master_sheet.add_seed(master, seed)
     return f"{nbformat.writes(master)}\n"
 
 
@@ -90,7 +90,7 @@ def _plugin_settings(instructors: Path) -> str:
 
 
 def _configuration() -> str:
-    from ldcpf_edu.checks.marking import CODE_STUB, TEXT_STUB
+    from ldcpf_edu.checks.master_sheet import CODE_STUB, TEXT_STUB
 
     return f'''c = get_config()
 

@@ -10,7 +10,7 @@ from nbgrader.plugins import ExportPlugin
 
 from ldcpf_edu.checks.autograder.folders import folder_of, released_sheets, submissions
 from ldcpf_edu.checks.autograder.submission import Submission, Unmarkable, read_submission
-from ldcpf_edu.checks.marking import check_id
+from ldcpf_edu.checks.master_sheet import check_id
 
 PERSON = ("last_name", "first_name", "email")
 #: Those of nbgrader's own export, and a note.

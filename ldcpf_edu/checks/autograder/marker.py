@@ -13,10 +13,10 @@ from traitlets import Integer
 
 from ldcpf_edu.checks.autograder.folders import folder_of, released_sheets, submissions
 from ldcpf_edu.checks.autograder.submission import TYPED_ID, Submission, read_submission
-from ldcpf_edu.checks.grading import HIDDEN_TEST
-from ldcpf_edu.checks.marking import CHECK_CALL
+from ldcpf_edu.checks.hidden_test import HIDDEN_TEST
+from ldcpf_edu.checks.master_sheet import CHECK_CALL
 
-OPENING = "from ldcpf_edu.checks.grading import shield; shield(get_ipython(), {!r}); del shield"
+OPENING = "from ldcpf_edu.checks.hidden_test import shield; shield(get_ipython(), {!r}); del shield"
 
 
 class Marker(NotebookExporter):

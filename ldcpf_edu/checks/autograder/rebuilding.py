@@ -14,7 +14,7 @@ from difflib import SequenceMatcher
 from nbformat import NotebookNode, v4
 from nbgrader.utils import is_locked, is_solution
 
-from ldcpf_edu.checks.marking import CHECK_CALL, TEXT_STUB
+from ldcpf_edu.checks.master_sheet import CHECK_CALL, TEXT_STUB
 
 HEADING = re.compile(r"#+ (\d\d\.\d+) ")
 SIMILAR = 0.7  #: the share of its words that a reworded cell has in common with the released one

@@ -19,7 +19,13 @@ from nbgrader.preprocessors import ClearHiddenTests, ClearSolutions
 from refresh_notebooks import METADATA, ROOT, read
 
 from ldcpf_edu.checks.catalogue import exercises_of
-from ldcpf_edu.checks.master_sheet import CHECK_CALL, CODE_STUB, TEXT_STUB, WRITTEN_ANSWERS, add_marks
+from ldcpf_edu.checks.master_sheet import (
+    CHECK_CALL,
+    CODE_STUB,
+    TEXT_STUB,
+    WRITTEN_ANSWERS,
+    add_marks,
+)
 
 MASTERS = sorted((ROOT / "solutions").glob("[0-9][0-9]_*.ipynb"))
 SOLUTION = re.compile(r"BEGIN SOLUTION(.*?)END SOLUTION", re.DOTALL)

@@ -19,6 +19,25 @@ def test_csv_matches_matpower(method, capsys):
         assert table[column] == pytest.approx(matpower_solution("case118")[column], abs=1e-5)
 
 
+def test_saved_flows_carry_the_losses_and_replace_files_only_on_request(tmp_path, capsys):
+    def saved_loss():
+        return np.genfromtxt(tmp_path / "run_branch.csv", delimiter=",", names=True)[
+            "loss_mw"
+        ].sum()
+
+    command = ["solve", "case9", "--save", str(tmp_path / "run")]
+    assert main([*command, "--max-iter", "1"]) == 1
+    assert not any(tmp_path.iterdir())
+    assert main([*command, "--method", "ac-accelerated"]) == 0
+    assert "run_bus.csv" in capsys.readouterr().err
+    lossless = [*command, "--method", "textbook-dcpf"]
+    assert main(lossless) == 2
+    assert "give --overwrite" in capsys.readouterr().err
+    assert saved_loss() == pytest.approx(4.641, abs=1e-3)
+    assert main([*lossless, "--overwrite"]) == 0
+    assert saved_loss() == 0
+
+
 def test_an_approximation_is_printed_with_a_caveat(capsys):
     assert main(["solve", "case9", "--method", "dcpf", "--csv"]) == 0
     printed = capsys.readouterr()

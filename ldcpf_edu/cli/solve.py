@@ -12,6 +12,7 @@ from ldcpf_edu.case.model import Case
 from ldcpf_edu.cli import reading
 from ldcpf_edu.display import Table, fixed
 from ldcpf_edu.errors import CaseError, ConvergenceError
+from ldcpf_edu.export import save_results
 from ldcpf_edu.network.ac import AcSolution
 from ldcpf_edu.network.model import Network
 from ldcpf_edu.power_flow import ac_power_flow
@@ -53,6 +54,10 @@ def register(subparsers: Any) -> None:
         help="enforce generators' reactive limits, in an AC method or in --voltages ac",
     )
     parser.add_argument("--csv", action="store_true", help="print bus,vm_pu,angle_deg")
+    parser.add_argument(
+        "--save", metavar="NAME", help="write NAME_bus.csv, and the flows to NAME_branch.csv"
+    )
+    parser.add_argument("--overwrite", action="store_true", help="let --save replace those files")
     parser.set_defaults(run=run)
 
 
@@ -65,6 +70,8 @@ def run(args: argparse.Namespace) -> int:
         print(f"{result.method}: {result.reason}", file=sys.stderr)
     if not result.has_answer:
         return 1
+    if args.save is not None:  # Before the long table, which a reader such as `head` cuts short.
+        _save(result, args.save, args.overwrite)
     header, digits = ("bus", "vm_pu", "angle_deg"), 9 if args.csv else 4
     rows = [
         (str(bus), fixed(vm, digits), fixed(angle, digits))
@@ -72,6 +79,14 @@ def run(args: argparse.Namespace) -> int:
     ]
     print("\n".join(map(",".join, [header, *rows])) if args.csv else Table("", rows, header))
     return 0
+
+
+def _save(result: Solution | AcSolution, name: str, overwrite: bool) -> None:
+    try:
+        paths = save_results(result, name, overwrite=overwrite)
+    except CaseError as error:
+        raise CaseError(str(error).replace("overwrite=True", "--overwrite")) from None
+    print(f"Wrote {' and '.join(map(str, paths))}", file=sys.stderr)
 
 
 def _solved(case: Case, args: argparse.Namespace) -> tuple[Solution | AcSolution, str]:

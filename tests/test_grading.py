@@ -209,6 +209,10 @@ def test_submissions_get_their_marks(tmp_path):
         assert note in rows[student]["note"]
         assert f"{student}, sheet02: {rows[student]['note']}" in log
 
+    failed = cell_with(read(folder / "autograded" / "dee" / SHEET), 'ld.grade("02.1"')
+    (verdict,) = failed.outputs[-1].traceback
+    assert verdict.startswith("Hidden test: 02.1 not right yet.")
+
     nbgrader(folder, "generate_feedback", "sheet02", "--student", "ana")
     (page,) = (folder / "feedback" / "ana").rglob("*.html")
     assert "Wherever the angle is small." in page.read_text(encoding="utf-8")

@@ -13,7 +13,7 @@ from traitlets import Integer
 
 from ldcpf_edu.checks.autograder.folders import folder_of, released_sheets, submissions
 from ldcpf_edu.checks.autograder.submission import TYPED_ID, Submission, read_submission
-from ldcpf_edu.checks.hidden_test import HIDDEN_TEST
+from ldcpf_edu.checks.hidden_test import HIDDEN_TEST, WrongAnswer
 from ldcpf_edu.checks.master_sheet import CHECK_CALL
 
 OPENING = "from ldcpf_edu.checks.hidden_test import shield; shield(get_ipython(), {!r}); del shield"
@@ -75,9 +75,8 @@ class PatientExecute(Execute):
         if index == len(cells) - 1:
             self._try_again(cells)
             for test in cells:
-                # A hidden test fails by raising, but nbgrader would also count a stray warning.
                 if is_grade(test) and HIDDEN_TEST in test.source:
-                    test.outputs = [out for out in test.outputs if out.get("name") != "stderr"]
+                    _tidy(test)
         return cell, resources
 
     def _try_again(self, cells: list[NotebookNode]) -> None:
@@ -93,6 +92,15 @@ class PatientExecute(Execute):
             # A name that two exercises share holds, by the end, the other one's answer.
             if call and uses[call[2]] == 1 and has_failed(cells[index]):
                 self.execute_cell(cells[index], index)
+
+
+def _tidy(test: NotebookNode) -> None:
+    # A hidden test fails by raising, but nbgrader would also count a stray warning.
+    test.outputs = [output for output in test.outputs if output.get("name") != "stderr"]
+    for output in test.outputs:
+        # The student reads this as feedback, where our traceback would look like a crash.
+        if output.get("ename") == WrongAnswer.__name__:
+            output.traceback = [f"Hidden test: {output.evalue}"]
 
 
 def _lacked_a_name(cell: NotebookNode) -> bool:

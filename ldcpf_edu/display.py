@@ -24,10 +24,11 @@ class Table:
         return "\n".join([self.title, *(f"  {line}" for line in lines)])
 
     def _repr_html_(self) -> str:
-        side = "right" if self.header else "left"
+        # Jupyter pads the cells, but nbgrader's feedback page does not.
+        style = f"text-align:{'right' if self.header else 'left'};padding:.5em"
 
         def html_row(cells: Sequence[str], tag: str) -> str:
-            inner = (f'<{tag} style="text-align:{side}">{as_html(c)}</{tag}>' for c in cells)
+            inner = (f'<{tag} style="{style}">{as_html(c)}</{tag}>' for c in cells)
             return f"<tr>{''.join(inner)}</tr>"
 
         head = f"<thead>{html_row(self.header, 'th')}</thead>" if self.header else ""

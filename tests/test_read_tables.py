@@ -402,3 +402,14 @@ def test_a_cell_at_odds_with_its_header_is_refused(headers, cells, message):
     bus = "bus,type,pd_mw\n1,slack,0\n2,PQ,5\n"
     with pytest.raises(ld.CaseError, match=f"line 2.*{message}"):
         tables(bus, f"from,to,{headers}\n1,2,{cells}\n", base_kv=100, impedance_unit="ohm")
+
+
+@pytest.mark.parametrize("header", ["Bus-to-Bus", "Corridor"])
+def test_a_column_of_bus_pairs_is_offered_as_the_ends(header):
+    bus = "bus,type,V (pu),pd_mw\n1,Swing,1,0\n2,Load,,5\n3,Constant voltage,1.05,0\n"
+    lines = f"{header},x_pu\n1-2,0.1\n3-2,0.2\n"
+    with pytest.raises(ld.CaseError, match=f"{header}': 'ends'"):
+        tables(bus, lines)
+    case = tables(bus, lines, columns={header: "ends"})
+    assert (case.from_bus.tolist(), case.to_bus.tolist()) == ([0, 2], [1, 1])
+    assert case.bus_type.tolist() == [3, 1, 2]

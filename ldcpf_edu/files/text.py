@@ -17,7 +17,10 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-NO_BASE = "{}: no base power is stated, so it was taken as 100 MVA. For another, give base_mva."
+NO_BASE = (
+    "{}: no base power is stated, so it was taken as 100 MVA. For another, give base_mva"
+    " (--base-mva)."
+)
 
 
 @dataclass(frozen=True)

@@ -47,6 +47,7 @@ _HINTS = {
         "rating": r".*(?:\bs ?n|rat(?:ed|ing)|mva\b)",
     },
 }
+_TWO_BUSES = re.compile(r"\d+ ?[-–] ?\d+")
 _SAME = [{"vm", "vset"}, {"x", "z", "z_abs"}, {"r", "z"}, {"b", "b_total", "b_half"}]
 _MATPOWER = {
     "bus": (13, "bus type pd qd gs bs ignore vm va base_kv"),
@@ -185,6 +186,9 @@ class Clues:
     def _by_name(self, at: int) -> None:
         header = self.table.headers[at]
         if self.table.kind == "branch":
+            cells = map(str, self.table.cells_at(at))
+            if self._lacks("ends", "from", "to") and all(map(_TWO_BUSES.fullmatch, cells)):
+                return self._take(at, "ends", "Each cell names two buses")
             if self._lacks("x") and re.match(r"(?!.*reac).*(?:induct|\bm ?h\b)", header.stem):
                 if header.unit in units_of("branch", "x"):
                     return self._take(at, "x", "In this unit an inductance is the reactance")

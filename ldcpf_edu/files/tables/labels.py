@@ -12,7 +12,8 @@ from ldcpf_edu.files.text import quoted
 Label = int | str
 _TYPE_WORDS = {
     "slack": "slack swing ref reference sl sw vθ vδ vtheta slackswing swingslack",
-    "pv": "pv gen generator generation voltagecontrolled regulated generatorpv pvgenerator",
+    "pv": "pv gen generator generation voltagecontrolled constantvoltage regulated generatorpv"
+    " pvgenerator",
     "pq": "pq load loadpq pqload",
     "isolated": "isolated off none",
 }

@@ -167,6 +167,7 @@ def test_hints_come_one_at_a_time(capsys):
 
 
 def test_progress_follows_the_latest_check():
+    assert "run all the cells" in ld.progress(2).title
     ld.check("02.5", "c")
     ld.check("02.1", -26.92)
     ld.check("2.1", 0)

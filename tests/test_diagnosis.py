@@ -78,6 +78,24 @@ def test_a_slip_is_named_at_its_line(right, slip, line, words):
     assert words in feedback.message
 
 
+IMAGE_BOUNDS = """\
+import numpy as np
+def answer(psi_1, H, K, low, high):
+    h = 1 - np.sqrt(1 - np.maximum(-low, high)**2)
+    e_low, e_high = np.arcsin(low) - low, np.arcsin(high) - high
+    H_plus, H_minus = np.maximum(H, 0), np.minimum(H, 0)
+    middle, spread = psi_1 - K @ (e_high + e_low) / 2, abs(K) @ (e_high - e_low) / 2
+    return middle - spread - H_plus @ h, middle + spread - H_minus @ h
+"""
+
+
+@pytest.mark.parametrize("name", ["max", "min"])
+def test_a_reduction_in_place_of_a_comparison_is_named(name):
+    feedback = assess(IMAGE_BOUNDS.replace(f"{name}imum(H", f"{name}(H"), "12.2")
+    assert feedback.line == 5
+    assert f"np.{name}imum compares two arrays" in feedback.cause
+
+
 def test_two_different_slips_are_both_named():
     feedback = assess(with_slips(("abs(A_r) @ g", "A_r @ g"), ("V_r**2", "V_r")))
     assert "Line 3, at `A_r`: an absolute value is missing" in feedback.cause

@@ -62,9 +62,10 @@ def progress(sheet: str) -> Table:
         (task.id, task.title, f"{status.symbol} {status.value}")
         for task, status in zip(tasks, statuses, strict=True)
     ]
-    return Table(
-        f"Sheet {tasks[0].id[:2]}: {statuses.count(Status.RIGHT)} of {len(tasks)} right", rows
-    )
+    title = f"Sheet {tasks[0].id[:2]}: {statuses.count(Status.RIGHT)} of {len(tasks)} right"
+    if not any(task.id in session.statuses for task in tasks):
+        title += ". A new kernel forgets the checks: to count your answers, run all the cells."
+    return Table(title, rows)
 
 
 def my_data(exercise: str) -> Data:

@@ -53,7 +53,8 @@ def as_box(heading: str, feedback: Feedback, footer: str = "") -> str:
     parts = [f"<b>{feedback.status.symbol} {as_html(heading)}</b>"]
     parts += [f"<div>{as_html(line)}</div>" for line in feedback.message.splitlines()]
     if feedback.details:
-        style = "margin:0.5em 0;background:none;white-space:pre-wrap"
+        # JupyterLab would break a long line in the middle of a number.
+        style = "margin:0.5em 0;background:none;white-space:pre-wrap;word-break:normal"
         parts.append(f'<pre style="{style}">{as_html(feedback.details)}</pre>')
     if footer:
         parts.append(f'<div style="opacity:0.75">{as_html(footer)}</div>')

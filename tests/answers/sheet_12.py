@@ -64,6 +64,23 @@ def every_corner(P_low, P_high):
     return product(*zip(P_low, P_high, strict=True))
 
 
+def unsplit(S, K, P_low, P_high):
+    low, high = np.zeros((2, len(K)))
+    for _ in range(60):
+        least, most = term_by_term(K, e(low), e(high))
+        low, high = np.minimum(0, S @ P_low - most), np.maximum(0, S @ P_high - least)
+    return low, high
+
+
+def image_only(S, K, P_low, P_high):
+    first_low, first_high = term_by_term(S, P_low, P_high)
+    low, high = np.zeros((2, len(K)))
+    for _ in range(60):
+        least, most = term_by_term(K, e(low), e(high))
+        low, high = first_low - most, first_high - least
+    return low, high
+
+
 WRONG = {
     "12.1": [
         ([0.75, 0.25, 0.75, 0.25], "identity"),
@@ -93,6 +110,8 @@ WRONG = {
         (box_for(lambda low, high: [low, high]), "enough on a tree"),
         (box_for(lambda low, high: [(low + high) / 2]), "middle of the range"),
         (box_for(every_corner, steps=1), "no room"),
+        (unsplit, "S has negative entries"),
+        (image_only, "lose the flat start"),
     ],
 }
 

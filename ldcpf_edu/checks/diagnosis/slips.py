@@ -119,6 +119,8 @@ FAMILIES = [
     (("real", "imag"), "the real and the imaginary part are mixed up", 2),
     (("argmax", "argmin"), "the largest and the smallest are mixed up", 2),
     (("maximum", "minimum"), "the larger and the smaller are mixed up", 2),
+    (("max", "maximum"), "np.max gives the largest entry, and np.maximum compares two arrays", 2),
+    (("min", "minimum"), "np.min gives the least entry, and np.minimum compares two arrays", 2),
     (("any", "all"), "`any` and `all` are mixed up", 2),
     (("dot", "outer", "multiply", "solve"), "the wrong kind of product or solve", 2.5),
     (("sqrt", "square"), "a root and a square are mixed up", 3),

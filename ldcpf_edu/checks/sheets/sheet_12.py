@@ -256,6 +256,10 @@ WHOLE_YEAR = Function(
             "That covers all injections lowest and all highest, which is enough on a tree. With"
             " loops, a branch between two buses carries most when one is high and the other low."
         ),
+        "first_low, first_high = S @ P_low, S @ P_high": "S has negative entries, so the lowest"
+        " injections do not give the lowest psi[1]. Each branch has a worst case of its own.",
+        "low, high = first_low - most_kvl, first_high - least_kvl": "You replace the box by the"
+        " bounds on its image, and so lose the flat start. A side may only move outwards.",
         "first_low, first_high = [S @ (P_low + P_high) / 2] * 2": "That box is for the middle of"
         " the range only. psi[1] has a range of its own.",
         "steps = 1": "That holds every first iterate, but leaves no room for the KVL correction.",

@@ -413,3 +413,9 @@ def test_a_column_of_bus_pairs_is_offered_as_the_ends(header):
     case = tables(bus, lines, columns={header: "ends"})
     assert (case.from_bus.tolist(), case.to_bus.tolist()) == ([0, 2], [1, 1])
     assert case.bus_type.tolist() == [3, 1, 2]
+
+
+def test_one_decimal_comma_is_blamed_on_its_own_line():
+    lines = "from, to, r_pu, x_pu\n1, 2, 0.02, 0.08\n2, 3, 0,03, 0.1\n"
+    with pytest.raises(ld.CaseError, match="line 3"):
+        tables("bus,type,pd_mw\n1,slack,0\n2,PQ,5\n3,PQ,5\n", lines)

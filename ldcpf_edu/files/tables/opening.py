@@ -36,7 +36,9 @@ def _score(renamed: Mapping[str, str], sheet: Sheet) -> tuple[int, ...]:
     rows = [cells for _, cells in sheet.rows]
     numbers = median_high([sum(map(is_number, cells)) for cells in rows] or [0])
     shapes = -len(set(map(len, rows)))
-    return (known, shapes) if known > 1 else (0, numbers, shapes)
+    # Split at blanks, 'a, b' has rows of one width even where a decimal comma adds a cell.
+    stray_commas = sum(str(cell).endswith((",", ";")) for cells in rows for cell in cells)
+    return (known, -stray_commas, shapes) if known > 1 else (0, numbers, shapes)
 
 
 def _script_sheets(script: Script, system: float | None) -> list[Sheet]:

@@ -67,10 +67,11 @@ class Numbers:
         if quantity not in self.table.columns:
             return np.full(len(self.table.rows), np.nan)
         if quantity not in self._columns:
-            cells, numbers = self.table.cells(quantity), dict[Cell, float]()
-            for row, cell in enumerate(waiting.steps(cells, f"Column {quantity}")):
-                if cell not in numbers:
-                    numbers[cell] = self._number(cell, quantity, row)
+            cells, first_rows = self.table.cells(quantity), dict[Cell, int]()
+            for row, cell in enumerate(cells):
+                first_rows.setdefault(cell, row)
+            distinct = waiting.steps(first_rows.items(), f"Column {quantity}")
+            numbers = {cell: self._number(cell, quantity, row) for cell, row in distinct}
             self._columns[quantity] = np.array([numbers[cell] for cell in cells], dtype=float)
         return self._columns[quantity].copy()
 

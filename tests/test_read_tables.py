@@ -419,3 +419,9 @@ def test_one_decimal_comma_is_blamed_on_its_own_line():
     lines = "from, to, r_pu, x_pu\n1, 2, 0.02, 0.08\n2, 3, 0,03, 0.1\n"
     with pytest.raises(ld.CaseError, match="line 3"):
         tables("bus,type,pd_mw\n1,slack,0\n2,PQ,5\n3,PQ,5\n", lines)
+
+
+def test_a_semicolon_that_ends_a_remark_does_not_change_the_separator():
+    bus = "bus\ttype\tpg_mw\tpd_mw\tqd_mvar\tname\n1\tslack\t0\t0\t0\tA\n2\tPQ\t\t5\t2\tB;\n"
+    case = tables(bus, "from,to,x_pu\n1,2,0.1\n")
+    assert (case.p_gen[1], case.p_load[1], case.q_load[1]) == pytest.approx((0, 0.05, 0.02))

@@ -37,7 +37,7 @@ def _score(renamed: Mapping[str, str], sheet: Sheet) -> tuple[int, ...]:
     numbers = median_high([sum(map(is_number, cells)) for cells in rows] or [0])
     shapes = -len(set(map(len, rows)))
     # Split at blanks, 'a, b' has rows of one width even where a decimal comma adds a cell.
-    stray_commas = sum(str(cell).endswith((",", ";")) for cells in rows for cell in cells)
+    stray_commas = sum(str(cell).endswith((",", ";")) for cells in rows for cell in cells[:-1])
     return (known, -stray_commas, shapes) if known > 1 else (0, numbers, shapes)
 
 

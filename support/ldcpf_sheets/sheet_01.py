@@ -95,6 +95,14 @@ LOSS = Value(
 ).revised(
     data={"r": 0.12, "x": 0.25, "V1": 0.95, "V2": 1.05, "angle": -21.0},  # The first has g = 1.
     wrong_lines={"loss /= g": "The factor g is missing. That is the squared voltage difference."},
+    unscreened={
+        "loss = 0": "That takes P2 to be -P1, which holds only on a line with no resistance.",
+        "loss = g * theta**2": "That is the estimate g theta^2, for small angles and equal"
+        " voltages.",
+        "loss += g * (V1**2 - V2**2)": "In P2 the first term has kept V1, which belongs to bus 1.",
+        "loss = np.abs(_end_powers(theta, *_admittance(r, x), V1, V2)).sum()": "That is P2 - P1, or"
+        " the sum of their sizes. One of the two leaves the line.",
+    },
 )
 
 
@@ -194,8 +202,8 @@ CANCELLING_ERRORS = Value(
         " resistance.",
         "P1 = theta": "That is 100 times the angle in radians. To get the injection, multiply by b"
         " as well.",
-        "theta = 2 * r / x": "That puts the crossing at theta = 2 r/x. Look again at the series of"
-        " the sine and the cosine.",
+        "theta = 2 * r / x": "That is at theta = 2 r/x, where the DC angle is furthest too high."
+        " Either that peak was taken for the crossing, or a series has a wrong factor.",
         "theta = 6 * r / x": "That puts the crossing at theta = 6 r/x, which charges bus 1 with"
         " the whole loss and not half.",
         "P1 = b * np.sin(theta)": "That is b sin(theta), which leaves out the loss. At the crossing"
@@ -207,7 +215,14 @@ CANCELLING_ERRORS = Value(
         "The loss term is about (r/x) theta^2/2, and the sine falls short by about theta^3/6.",
     ],
     lesson="The DCPF is right here by luck: it misses both the loss and the bend of the sine.",
-).revised()
+).revised(
+    unscreened={
+        "theta = r / x": "That puts the crossing at about theta = r/x, the angle alpha of the"
+        " line.",
+        "P1 = b * np.sin(theta) - b * r / x * (1 - np.cos(theta))": "That is what arrives at bus 2,"
+        " after the loss. The injection at bus 1 is asked for.",
+    },
+)
 
 
 BOTH_ENDS_FEED = Choice(
@@ -288,6 +303,18 @@ DE_ICING = Value(
     data={"r": 0.08, "x": 0.3, "V1": 1.06, "V2": 0.96, "heat": 12.0},
     wrong_lines={
         "cosine = 1 - loss / (2 * g * V1**2)": "That finds the angle with V1 at both ends."
+    },
+    unscreened={
+        "loss /= 2": "That finds the angle from half of the heat. The formula is for the whole"
+        " loss.",
+        "theta = np.sqrt(loss / g)": "That finds the angle from the estimate g theta^2, for small"
+        " angles and equal voltages.",
+        "return _sent_mw(r, x, V2, V1, heat)": "The two voltages have changed places.",
+        "P1 = b * V1 * V2 * theta": "That turns the angle into power by the DC power flow, which"
+        " has no loss.",
+        "P1 = np.sqrt(loss / r)": "That is the current that gives this heat, taken for the power.",
+        "P1 = loss": "That is the heat itself. Most of what bus 1 sends goes on to bus 2.",
+        "return np.degrees(theta)": "That is the angle in degrees. The power in MW is asked for.",
     },
 )
 

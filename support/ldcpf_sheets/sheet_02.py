@@ -53,7 +53,17 @@ TWO_STEPS = Value(
         "From psi[0] = 0 the loss term vanishes, so psi[1] = p. Put that into f.",
     ],
     lesson="The second step pushes the angle further from zero: the load now pays for loss too.",
-).revised()
+).revised(
+    unscreened={
+        "P1 = -P1": "That takes the load as a positive injection. P1 has its sign already.",
+        "psi_1 = p - ratio": "That starts from psi = 1. At a flat start it is the voltages that are"
+        " 1.",
+        "psi_2 = p - ratio * psi_1**2 / 2": "That has the estimate psi^2/2 in place of the root.",
+        "ratio = x / r": "The ratio r/x is upside down.",
+        "b = 1 / np.hypot(r, x)": "You took b as the size of the whole admittance. It is only a"
+        " part.",
+    },
+)
 
 
 def _step(psi: float, P1: float, g: float, b: float, V1: float, V2: float) -> float:
@@ -210,6 +220,12 @@ EXPORT_LIMIT = Value(
         "return np.sin(theta)": "That is psi at the turning point. Find the p that has this"
         " solution, and then the MW.",
         "theta = np.arctan(ratio)": "That has r/x upside down where the slope is set to -1.",
+        "p = 1 + ratio": "That is where the solution reaches 90 degrees. It repels long before.",
+        "p = 1 / ratio": "That takes the slope as -(r/x) p, as if p were the tangent of the angle.",
+        "theta = np.pi / 4": "That takes the slope as -tan(theta), without the factor r/x.",
+        "P1 = b * theta": "That turns the angle into power by the DC power flow, which has no"
+        " loss.",
+        "P1 = p / b": "That divides p by b, but p is already the injection divided by b.",
     },
     searched=True,
     hints=[
@@ -280,6 +296,22 @@ TRAM = Value(
         "The step is f(V) = 1 - r P / V. Its fixed points solve a quadratic: take the one near 1.",
     ],
     lesson="Guess, correct, repeat, and read the rate from a slope: none of that needs a sine.",
-).revised()
+).revised(
+    unscreened={
+        "V_1 = 1 - r * P / (1 - r * P)": "That voltage is V[3], one step too many.",
+        "P = -P": "That has the voltage rise along the wire. The tram draws P, and does not inject"
+        " it.",
+        "V_2 = 1 - r * P * V_1": "That takes the current as P times V.",
+        "slope = r * P / V_1**2": "That is the slope at V[1]. The error shrinks by the slope at the"
+        " solution.",
+        "slope = r * P / V_1": "That factor compares the first two steps, which are far from the"
+        " solution.",
+        "slope = (V_2 - V_solution) / (V_1 - V_solution)": "That factor compares the errors of V[2]"
+        " and V[1], which are not yet near the solution.",
+        "slope = r * P / V_solution": "That factor is r P / V. Either the derivative has lost a"
+        " square, or it compares the errors of V[1] and V[0].",
+        "slope *= -1": "The factor has the wrong sign. Two minus signs meet in the derivative.",
+    },
+)
 
 EXERCISES = [TWO_STEPS, STEP, FALSE_SUCCESS, EXPORT_LIMIT, SAME_NUMBERS, TRAM]

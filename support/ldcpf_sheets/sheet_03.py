@@ -84,7 +84,8 @@ TRIANGLE = Value(
     tol=0.1,
     unit="MW",
     wrong_lines={
-        "return load": "Power does not keep to the shortest path. Some goes round by bus 2.",
+        "return load": "That is the whole load, as if power kept to the shortest path, or L_B"
+        " lacked the line from bus 2 to the slack.",
         "return load * b_01 / (b_01 + b_02 + b_12)": "You added the weights of two lines in"
         " series. Weights add in parallel.",
         "flow = b_02 * -theta_r[1]": "That is the flow round by bus 2. The direct line takes the"
@@ -98,8 +99,8 @@ TRIANGLE = Value(
         "return load * b_01 / (b_01 + b_02)": "That leaves out the line from bus 2 to bus 1. The"
         " way round is two lines in series.",
         "return load / 2": "The two paths do not share equally: their weights differ.",
-        "P_r = np.array([0, -load / 100])": "That puts the load at bus 2. It is bus 1 that draws"
-        " it.",
+        "P_r = np.array([0, -load / 100])": "That has bus 2 in place of bus 1, either for the load"
+        " or for the angle of the direct line.",
         "return theta_r[0]": "That is the angle of bus 1 in radians. A flow is a weight times an"
         " angle.",
     },
@@ -108,7 +109,16 @@ TRIANGLE = Value(
         "Solve L_B theta_r = P_r with P_r = (-load/100, 0). The flow is b_01 (0 - theta_1).",
     ],
     lesson="The DCPF is a resistor network: angles are the voltages, and weights the conductances.",
-).revised()
+).revised(
+    unscreened={
+        "flow = load / 100 * b_01 / (b_01 + 1 / b_02 + 1 / b_12)": "That takes the reactance of the"
+        " way round for its weight.",
+        "flow = b_01 * (theta_r[1] - theta_r[0])": "That takes the angle between buses 2 and 1. The"
+        " direct line starts at the slack.",
+        "return np.degrees(theta_r[0])": "That is the angle of bus 1 in degrees. A flow is asked"
+        " for.",
+    },
+)
 
 
 def _laplacian(A: Floats, b: Floats, vm: Floats, slack: int) -> Floats:
@@ -177,7 +187,8 @@ MISPLACED_ARCSINE = Function(
 def _relieving_x(load: float, limit: float, x: float) -> float:
     x_detour = 3 * x
     detour_flow = load - limit
-    return x_detour * detour_flow / limit
+    x_total = x_detour * detour_flow / limit
+    return x_total
 
 
 RELIEF = Value(
@@ -192,11 +203,10 @@ RELIEF = Value(
     right=_relieving_x,
     tol=0.002,
     wrong_lines={
-        "return x_detour * detour_flow / limit - x": "That is the reactance to add. The line's new"
-        " total is asked for.",
-        "return x_detour * limit / detour_flow": "That puts the limit on the other path. More"
+        "return x_total - x": "That is the reactance to add. The line's new total is asked for.",
+        "x_total = x_detour * limit / detour_flow": "That puts the limit on the other path. More"
         " reactance means less flow, not more.",
-        "return x * 0.75 * load / limit": "You kept the angle across the line fixed. It grows as"
+        "x_total = x * 0.75 * load / limit": "You kept the angle across the line fixed. It grows as"
         " the line is weakened.",
     },
     unscreened={
@@ -205,10 +215,18 @@ RELIEF = Value(
         " buses.",
         "x_detour = 4 * x": "That gives the other path four lines, but the overloaded line is one"
         " of the four.",
-        "return x * load / limit": "That takes the line to carry the whole load, in inverse"
+        "x_total = x * load / limit": "That takes the line to carry the whole load, in inverse"
         " proportion to its reactance. Some of the load goes round the ring.",
         "detour_flow = load": "That leaves the whole load on the other path. It carries only what"
         " the line does not.",
+        "x_detour = x / 3": "That puts the other three lines in parallel. They are in series.",
+        "x_total = x_detour * detour_flow / load": "That sets the other path's flow against the"
+        " whole load. The line carries only its limit.",
+        "x_total = x * limit / (0.75 * load)": "That takes the flow to be proportional to the"
+        " reactance. More reactance means less flow.",
+        "return 1 / x_total": "That is the line's susceptance. Its reactance is asked for.",
+        "return x_total / x": "That is the factor by which the reactance grows. The reactance"
+        " itself is asked for.",
     },
     searched=True,
     hints=[

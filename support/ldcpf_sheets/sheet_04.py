@@ -1,5 +1,6 @@
 """Sheet 04: radial networks."""
 
+from collections.abc import Callable
 from functools import cache
 
 import numpy as np
@@ -16,8 +17,9 @@ from ldcpf_sheets.networks import meshes, random_psi, trees, trial_on, trials_on
 
 
 def _effective_mw(P_1: float, P_2: float, g: float, psi_01: float, psi_12: float) -> list[float]:
-    half_loss_01 = g * (1 - np.sqrt(1 - psi_01**2))
-    half_loss_12 = g * (1 - np.sqrt(1 - psi_12**2))
+    psi = np.array([psi_01, psi_12])
+    cosine = np.sqrt(1 - psi**2)
+    half_loss_01, half_loss_12 = g * (1 - cosine)
     share_1 = half_loss_01 + half_loss_12
     share_2 = half_loss_12
     return [P_1 - 100 * share_1, P_2 - 100 * share_2]
@@ -56,16 +58,33 @@ SHARES = Value(
         " in MW.",
         "P_1 = 0; P_2 = 0": "Those are the buses' shares of the loss. The effective injections"
         " include the loads.",
-        "half_loss_01 = g * (1 - np.cos(psi_01)); half_loss_12 = g * (1 - np.cos(psi_12))": (
-            "You took the cosine of psi, but psi is already a sine, not an angle."
-        ),
+        "cosine = np.cos(psi)": "You took the cosine of psi, but psi is already a sine, not an"
+        " angle.",
     },
     hints=[
         "With both ends at 1 p.u., a branch loses 2 g (1 - sqrt(1 - psi^2)), in per unit.",
         "Each end pays half. List the branches that touch bus 1, then those that touch bus 2.",
     ],
     lesson="Half of the first branch's loss is left over. It is drawn at the slack itself.",
-).revised()
+).revised(
+    unscreened={
+        "cosine = 1 - psi**2 / 2": "That has the estimate psi^2/2 for the loss, in place of the"
+        " root.",
+        "cosine = 1 - psi**2": "That takes each end's share as g psi^2. Either the root is missing,"
+        " or that is the estimate of a whole loss.",
+        "cosine += 1": "That adds the cosine terms alone. The term G_diag V^2 is missing.",
+        "g = g / 2": "That halves the loss twice. g (1 - cos) is already one end's half.",
+        "share_1 = 2 * half_loss_01 + half_loss_12": "Bus 1 has been charged the slack's half of"
+        " the first loss too.",
+        "share_1 = half_loss_01 + 2 * half_loss_12": "Bus 1 has been charged all of the second"
+        " branch's loss. Bus 2 pays half.",
+        "share_2 = share_1": "Bus 2 pays as much as bus 1, though it touches one branch only.",
+        "share_1 = 2 * half_loss_12; share_2 = 0": "You charged each loss to the sending end. Both"
+        " ends share it.",
+        "P_1 = -P_1; P_2 = -P_2": "That takes the loads as positive injections. They have their"
+        " signs already.",
+    },
+)
 
 
 def _effective(
@@ -219,21 +238,30 @@ def _feeder(scale: float) -> Network:
     return Network(load_case("ieee37").scaled(scale), voltages="flat")
 
 
+_kept_feeder = cache(_feeder)
+
+
 @cache
-def _scale_at(limit: float, method: str) -> float:
+def _errors(scale: float, method: str = "l-dcpf") -> Floats:
+    """In degrees, at each bus."""
+    base = _kept_feeder(1)
+    net = base.with_injections(scale * base.P)
+    return np.degrees(abs(solve(net, method).theta - newton(net).theta))
+
+
+def _scale_at(limit: float, method: str, size: Callable[[Floats], float] = largest) -> float:
     """The multiple of the feeder's load at which `method` is `limit` degrees off."""
-    base = _feeder(1)
-
-    def excess(scale: float) -> float:
-        net = base.with_injections(scale * base.P)
-        return np.degrees(largest(solve(net, method).theta - newton(net).theta)) - limit
-
-    return scipy.optimize.brentq(excess, 0.1, 11.9, xtol=0.005)
+    return scipy.optimize.brentq(lambda s: size(_errors(s, method)) - limit, 0.1, 11.9, xtol=0.005)
 
 
 def _largest_scale(limit: float) -> float:
     return _scale_at(limit, "l-dcpf")
 
+
+_NO_LOSSES = "That is where the DCPF or the MDCPF reaches the limit. L-DCPF goes much further."
+_NEVER_STOPPED = (
+    "That looks like the end of a search whose error is in radians, and so stays small."
+)
 
 CHEAPER_METHOD = Value(
     id="04.5",
@@ -243,12 +271,25 @@ CHEAPER_METHOD = Value(
     right=_largest_scale,
     tol=0.1,
     wrong_lines={
-        "return _scale_at(limit, 'dcpf')": "That is where the DCPF or the MDCPF reaches the limit."
-        " L-DCPF goes much further.",
+        "return _scale_at(limit, 'dcpf')": _NO_LOSSES,
         "return 11.97": "That is where the feeder has no solution left. L-DCPF passes the limit"
         " earlier. Is your error in degrees, as the limit is?",
         "return _scale_at(limit, 'l-dcpf') - 1": "That is 1 short, as the increase over the base"
         " load would be. The multiple itself is asked for.",
+    },
+    unscreened={
+        "return (limit / _errors(1).max()) ** (1 / 3)": "That is about where the law of cubes"
+        " points. It only aims the next try.",
+        "return (limit / _errors(2).max()) ** (1 / 3) * 2": "That is about where the law of cubes"
+        " points. It only aims the next try.",
+        "return (limit / _errors(1).max()) ** (1 / 2)": "That takes the error to grow as the square"
+        " of the load. It grows faster.",
+        "return limit / _errors(1).max()": "That takes the error to be proportional to the load. It"
+        " grows much faster.",
+        "return _scale_at(limit, 'l-dcpf', np.mean)": "That is where the mean error reaches the"
+        " limit. The limit is for the worst bus.",
+        **{f"return {end}": _NEVER_STOPPED for end in (10, 11, 11.5, 11.8)},
+        "return np.floor(10 * _scale_at(limit, 'dcpf')) / 10": _NO_LOSSES,
     },
     searched=True,
     hints=[

@@ -22,6 +22,11 @@ def _unequal_chain(rng: np.random.Generator) -> Inputs:
     return CHAIN.draw(rng) | {"g_far": uniform(rng, 0.2, 0.4, 1)}
 
 
+_ONE_ENTRY = (
+    "That rho is one entry of H: the largest entry, or the r/x of a single line. The norm adds up a"
+    " whole row."
+)
+
 CHAIN = Value(
     id="05.1",
     title="Loading and lossiness by hand",
@@ -35,9 +40,8 @@ CHAIN = Value(
     right=_chain,
     tol=0.005,
     wrong_lines={
-        "rho = g / b": "rho is r/x for a single line only. Here one branch also carries the"
-        " other's loss.",
-        "rho = np.max(H)": "That rho is the largest entry of H. The norm adds up a whole row.",
+        "rho = g / b": _ONE_ENTRY,
+        "rho = np.max(H)": _ONE_ENTRY,
         "rho = 2 * (g + g_far) / b": "That rho charges the first branch with all of its own"
         " loss. The slack pays half.",
         "gamma = abs(P_1) / b": "That Gamma looks at one bus's load. The first branch carries"
@@ -65,6 +69,19 @@ CHAIN = Value(
         "rho = np.max(np.sum(abs(H), axis=0))": "That rho adds up a column of H. The infinity norm"
         " adds up a row.",
         "g_far = g": "That gives both branches the same g. The far one has g_far.",
+    },
+    unscreened={
+        "gamma = abs(P_2) / b": "That Gamma is the far branch's psi. The first branch carries"
+        " more.",
+        "gamma = np.linalg.norm(psi_mdc)": "That Gamma is the Euclidean norm. The theorem uses the"
+        " infinity norm.",
+        "rho = np.linalg.norm(H, 2)": "That rho is the 2-norm of H. The theorem uses the infinity"
+        " norm.",
+        "rho = np.sum(H)": "That rho adds up all of H. The norm takes one row.",
+        "rho = (g + g_far) / b": "That rho counts the far branch once. Both of its ends lie beyond"
+        " the first branch.",
+        "rho *= b": "That rho has not been divided by b.",
+        "rho *= -1": "rho is a norm, so it is never negative.",
     },
 )
 
@@ -214,8 +231,8 @@ MARGIN = Value(
     wrong_lines={
         "converges = certified": "The first is right. But where the theorem is silent, the"
         " iteration goes on working.",
-        "converges = _certified_mw(r, x, 1)": "The second is the limit of one line. The first must"
-        " also deliver the other's loss.",
+        "converges = _certified_mw(r, x, 1)": "The second is the limit of one line, or of a load at"
+        " the middle bus. The first line must also deliver the other's loss.",
     },
     unscreened={
         "certified = _certified_mw(r, x, 1)": "The first takes rho as r/x, which holds for a"
@@ -226,6 +243,16 @@ MARGIN = Value(
         " loss must be carried too.",
         "return [_certified_mw(2 * r, 2 * x, 1)] * 2": "That joins the two lines into one. The"
         " middle bus holds its own voltage, so they act as two.",
+        "certified = _certified_mw(r, x, 4)": "The first takes rho as 4 r/x, which counts both ends"
+        " of both lines. The slack's end is not in H.",
+        "certified = _certified_mw(r, x, 1.5)": "The first has lost a factor 2, in rho or in the"
+        " theorem's term 2 Gamma rho.",
+        "certified *= 1 + (r / x) ** 2": "The first takes b as 1/x, which holds only for a line"
+        " with no resistance.",
+        "certified *= (r**2 + x**2) / x": "The first is 100 Gamma, and Gamma is the load divided by"
+        " b.",
+        "return [_certified_mw(r, x, 1)] * 2": "Both are the limit of a single line. The chain has"
+        " two, and the first carries the other's loss.",
     },
     searched=True,
     hints=[

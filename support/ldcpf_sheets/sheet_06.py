@@ -26,7 +26,8 @@ from ldcpf_sheets.networks import (
 
 def _gap_degrees(psi_01: float, psi_12: float) -> float:
     psi_02 = psi_01 + psi_12
-    gap = np.arcsin(psi_01) + np.arcsin(psi_12) - np.arcsin(psi_02)
+    angles = np.arcsin([psi_01, psi_12, psi_02])
+    gap = angles[0] + angles[1] - angles[2]
     return np.degrees(gap)
 
 
@@ -57,7 +58,17 @@ GAP = Value(
         "Take three arcsines. The walk follows two branches, and goes against the third.",
     ],
     lesson="No bus angles have these three differences, so this psi is no power flow solution.",
-).revised()
+).revised(
+    unscreened={
+        "psi_02 = psi_01 - psi_12": "The third sine is not the difference of the other two. The"
+        " three add up to zero around the loop.",
+        "gap = psi_02 - angles[2]": "That takes the arcsine on the third branch only. The other two"
+        " are still sines.",
+        "gap = angles[2]": "That is the angle across the third branch. The sum around the loop is"
+        " asked for.",
+        "return psi_02": "That is the third sine. The sum of the angles is asked for.",
+    },
+)
 
 
 def _judge_loops(C: Any, A: Floats) -> str:
@@ -179,6 +190,18 @@ GROWING_GAP = Value(
         " load. It grows about as the cube.",
         "load = direct_flow / 2": "That is the flow round by bus 2. The load also draws on the"
         " direct line.",
+        "return _scaled_from(50, 1, gap, x)": "You took the gap as proportional to the load, from"
+        " 50 MW. It grows much faster.",
+        "return _scaled_from(50, 2, gap, x)": "You took the gap to grow as the square of the load."
+        " It grows about as the cube.",
+        "psi = np.cbrt(6 * np.radians(gap))": "That takes the gap as psi^3/6 of the direct line"
+        " alone. The other two lines take some of it back.",
+        "load = 2 * direct_flow": "That shares the load equally between the two paths. One has two"
+        " lines.",
+        "load = 3 * direct_flow": "That gives the direct line a third of the load. It is the"
+        " shorter path.",
+        "psi = 2 * np.radians(gap)": "That counts one line on the way round by bus 2. There are"
+        " two.",
     },
     searched=True,
     hints=[
@@ -325,6 +348,19 @@ WHOLE_TURN = Value(
         "angles = n * np.arcsin(J / n * flow)": "That spreads the extra reactance over all the"
         " lines. The arcsine is not linear.",
         "n = n + 1": "That ring has one line too many. The long line is one of the n.",
+    },
+    unscreened={
+        "turn = np.pi": "That is for half a turn, 180 degrees.",
+        "n = n - 1": "That ring has one line too few.",
+        "x = x_long": "That gives the long line an equal share of the turn, as if all were long.",
+        "return 100 / x_long": "That is the most that the long line can carry, at 90 degrees. The"
+        " turn is complete before that.",
+        "return 100 * n * flow": "That adds up the flows of all the lines. It is the same power in"
+        " each.",
+        "return 100 * np.sin(turn * x / J) / x": "That shares the angles in proportion to x. It is"
+        " their sines that are so shared.",
+        "return 100 * np.sin(turn * x_long / J) / x_long": "That shares the angles in proportion to"
+        " x. It is their sines that are so shared.",
     },
     hints=[
         "With no loads, every line carries the same flow. What is each line's psi, and its angle?",

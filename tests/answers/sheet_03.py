@@ -65,7 +65,12 @@ WRONG = {
         (eta, "across the branches"),
         (lambda A, d, P: np.rad2deg(eta(A, d, P) @ np.linalg.inv(A)), "in degrees"),
     ],
-    "03.5": [(0.114, "to add"), (0.42, "other path"), (0.129, "angle across the line fixed")],
+    "03.5": [
+        (0.114, "to add"),
+        (0.42, "other path"),
+        (0.129, "angle across the line fixed"),
+        (4.667, "susceptance"),
+    ],
     "03.6": [("a", "unknown, not zero"), ("b", "saves nothing"), ("c", "square on any network")],
     "03.7": [
         (lambda *grid: np.degrees(rows_replaced()(*grid)), "in degrees"),

@@ -61,6 +61,7 @@ WRONG = {
         ([-58.0, -42.4], "two branches"),
         ([-0.605, -0.424], "per unit"),
         (-60.5, "Wrong shape"),
+        ([-60.2, -42.4], "estimate"),
     ],
     "04.2": [
         (in_place, "changes its input P_r in place"),

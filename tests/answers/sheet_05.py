@@ -64,6 +64,7 @@ WRONG = {
         ([125, 125], "goes on working"),
         ([125, 233], "limit of one line"),
         ([1.25, 1.79], "per unit"),
+        ([233, 233], "single line"),
     ],
     "05.6": [("a", "not necessary"), ("b", "never predicts"), ("d", "nothing can be promised")],
     "05.7": [

@@ -78,7 +78,13 @@ WRONG = {
         (lambda x, s, C, d: x - inv(C.T * d @ C) @ C.T @ np.arcsin(s), "needs the inverse"),
         (lambda x, s, C, d: -inv(C.T / d @ C) @ C.T @ np.arcsin(s), "change in x alone"),
     ],
-    "06.4": [(123, "direct line"), (706, "proportional"), (195, "cubes"), (1.85, "per unit")],
+    "06.4": [
+        (123, "direct line"),
+        (706, "proportional"),
+        (195, "cubes"),
+        (1.85, "per unit"),
+        (382, "square of the load"),
+    ],
     "06.5": [("a", "no loss at all"), ("c", "where it settles"), ("d", "already balance")],
     "06.6": [
         (solver(x_sign=1), "Look at the x-update"),

@@ -8,7 +8,7 @@ from ldcpf_edu.arrays import Floats
 from ldcpf_edu.case.load import load_case
 from ldcpf_edu.network.model import Network
 from ldcpf_edu.solvers.catalogue import solve
-from ldcpf_edu.studies.race import FINISH, race
+from ldcpf_edu.studies.race import FINISH, errors_up_to
 from ldcpf_edu.studies.setting import Setting, base_load, high_load
 from ldcpf_checker.exercise import Choice, Mistake, Value
 from ldcpf_checker.function import Function, Trial
@@ -46,6 +46,15 @@ ONE_STEP = Value(
         "start = _tangent_step(p, start)": "That is two steps. One is asked for.",
         "return -180 - np.degrees(np.arcsin(p))": "That is the other solution, where Newton ends."
         " The question asks for its first step.",
+        "theta = start; return theta + step": "That puts degrees into the sine and the cosine,"
+        " which take radians.",
+        "start = 0": "That is the step from a flat start, and not from yours.",
+        "mismatch = p": "The mismatch leaves out what the line already carries at the start.",
+        "mismatch = p - theta": "That mismatch has the angle where its sine belongs, as in the DC"
+        " power flow.",
+        "slope = np.sqrt(1 - p**2)": "That takes the slope at the solution. Newton takes it where"
+        " it stands.",
+        "step = mismatch * slope": "That multiplies the mismatch by the slope.",
     },
     hints=[
         "With one unknown, the Jacobian is the derivative of sin(theta).",
@@ -137,24 +146,25 @@ SLOW_NEWTON = Function(
 )
 
 
-_RUNNERS = ("Newton", "L-MDCPF", "Chord Newton")
+_METHODS = ("newton", "l-mdcpf", "chord-newton")
 
 
 @cache
-def _race(loading: float, of_nose: bool = True) -> tuple[Setting, dict[str, Floats]]:
+def _race(loading: float, of_nose: bool = True) -> tuple[Setting, Floats]:
     case = load_case("case118").scaled(loading / 100)
     setting = high_load("case118", loading / 100) if of_nose else base_load(case)
-    return setting, race(setting, 80)
+    runs = (solve(setting.net, method, tol=1e-12, max_iter=80) for method in _METHODS)
+    return setting, np.array([errors_up_to(80, run, setting.exact) for run in runs])
 
 
-def _own_counts(net: Network) -> Floats:
-    return np.array([solve(net, m).iterations for m in ("newton", "l-mdcpf", "chord-newton")])
+def _own_counts(net: Network, tol: float = 1e-8) -> Floats:
+    return np.array([solve(net, method, tol).iterations for method in _METHODS])
 
 
 def _finishes(loading: int) -> Floats:
     _, errors = _race(loading)
     finish = FINISH
-    counts = np.array([np.argmax(errors[method] < finish) for method in _RUNNERS], float)
+    counts = np.argmax(errors < finish, axis=1).astype(float)
     return counts
 
 
@@ -176,13 +186,16 @@ FINISHES = Value(
         " mismatch of 1e-8. The race ends at an error of a millionth of a degree.",
         "finish = np.degrees(FINISH)": "That finish is a millionth of a radian. The race ends at a"
         " millionth of a degree.",
-        "_, errors = _race(loading, of_nose=False)": "That is a share of the base load. The"
-        " loading is a share of the nose.",
+        "_, errors = _race(loading, of_nose=False)": "Those are the counts at a light load, such as"
+        " the base load or a share of it. Your loading is a share of the nose.",
         "counts -= 1": "Each count is one too low. Row k of the history is the iterate after k"
         " steps.",
         "return counts[[1, 0, 2]]": "The first two are in the wrong order: Newton comes first.",
         "return counts[[1, 2, 0]]": "Newton comes first in the list, then L-MDCPF, then the chord"
         " method.",
+        "loading = 99": "Those are the lesson's counts, at 99%. Use your own loading.",
+        "counts = _own_counts(_race(loading)[0].net, 1e-6)": "Those are the counts to a power"
+        " mismatch of 1e-6. The finish is an error of the angles.",
     },
     hints=[
         "Keep the network at case118, and drag the iteration slider to its end.",

@@ -46,6 +46,15 @@ STEERING = Value(
         "flow = 0": "With no load, no power is drawn, but some can still go round the loop.",
         "return shift * x_line / (x_line + x_shifter)": "That is the angle between the buses, in"
         " degrees. The flow is that angle over a reactance.",
+        "phi = shift": "The shift is still in degrees: a conversion from degrees to radians is"
+        " missing.",
+        "flow = phi / 2 / x_line": "That puts half of the shift across each branch. Their"
+        " reactances differ.",
+        "flow = phi / x_line - phi / x_shifter": "That puts the whole shift across each branch, and"
+        " takes the difference of the flows.",
+        "flow *= x_shifter / x_line": "That gives the plain line the shifter's part of the shift.",
+        "flow *= x_line / x_shifter": "That divides the angle between the buses by the shifter's"
+        " reactance. The plain line has its own.",
     },
     hints=[
         "With d = theta_0 - theta_1, the line carries d / x_line. What does the shifter carry?",
@@ -186,6 +195,19 @@ OWN_ROW = Value(
         "exact = _setting(1).exact": "Those exact angles are from the base load. Solve the AC"
         " power flow again, after scaling.",
         "method = 'l-dcpf'": "That is L-DCPF. The tables are for L-MDCPF.",
+        "errors = np.degrees(abs(run.history.theta - exact).mean(axis=1))": "Those are the mean"
+        " errors of the buses. The tables give the largest.",
+        "errors = np.degrees(abs(np.diff(run.history.theta, axis=0, prepend=0)).max(axis=1))": (
+            "Those are the changes from one iterate to the next, and not the distances from the"
+            " AC angles."
+        ),
+        "scale = 1 + percent / 100": "That is so many per cent above the base load. The per cent is"
+        " of the nose.",
+        "scale = 1": "That is the row at base load. The case has not been scaled.",
+        "method = 'newton'": "That is Newton's method. The tables are for L-MDCPF.",
+        "errors = np.degrees(run.history.error(solve(run.network, method).theta))": (
+            "That measures against the method's own last iterate, and not against the AC angles."
+        ),
     },
     hints=[
         "Scale the case by percent / 100 times ld.loadability(case), and solve its AC power flow.",

@@ -50,6 +50,16 @@ PER_UNIT = Value(
         "return z_base": "That is the base impedance. The line's ohms are still to be divided by"
         " it.",
         "kv = 132": "That is on the lesson's 132 kV. This line has another voltage.",
+        "z_base *= 3": "A factor 3 is astray. The three-phase power goes with the line-to-line"
+        " voltage.",
+        "z_base *= np.sqrt(3)": "That has a root of 3 in it. With line-to-line kV and three-phase"
+        " MVA, the roots cancel.",
+        "z_base /= 1000": "A factor of 1000 is astray. kV squared over MVA is in ohms as it"
+        " stands.",
+        "z_base = base_mva / kv**2": "That multiplies by the base impedance, or has it upside"
+        " down.",
+        "z_base = base_mva": "That divides ohms by the base power, and not by an impedance.",
+        "return 100 * x_ohm / z_base": "That is in per cent, and per unit is asked for.",
     },
     hints=[
         "Find the reactance of the whole line in ohms first.",
@@ -217,6 +227,22 @@ COLD_START = Value(
         "mw = 24": "Only the Mill's reactive power has changed. Its active power changes too.",
         "ac = _with_load(mvar, mw, bus)": "The MW and the Mvar are swapped.",
         "bus = 3": "That changes the Port's load. The Mill is the last bus.",
+        "bus = 2": "That changes the Town's load. The Mill is the last bus.",
+        "mvar = 0": "That leaves the Mill with no reactive load.",
+        "mvar = -mvar": "That has the Mill supply reactive power. In the table, a demand is"
+        " positive.",
+        "mw = mw / 100; mvar = mvar / 100": "That enters the load in per unit. The table takes MW"
+        " and Mvar.",
+        "magnitudes = ac.case.vm": "That keeps the generators at their set points. Every magnitude"
+        " is to be 1 p.u.",
+        "return np.degrees(abs(run.theta - ac.theta).mean())": "That is the mean error of the"
+        " buses. The table gives the largest.",
+        "return np.degrees(largest(run.theta - _with_load(24, 9, 4).theta))": "That compares with"
+        " the AC angles from before the Mill grew.",
+        "return np.degrees(largest(run.theta))": "That is the widest angle itself, and not its"
+        " distance from AC.",
+        "return np.degrees(largest(run.theta - ac.theta)) - 1.92": "That is the rise over the"
+        " lesson's error. The error itself is asked for.",
     },
     hints=[
         "Change pd_mw and qd_mvar in the Mill's row, and press Solve.",
@@ -255,8 +281,11 @@ def _nameplate(
     z_own = percent / 100
     r_own = loss_kw / 1000 / mva
     x_own = np.sqrt(z_own**2 - r_own**2)
-    rebasing = (rated_kv / base_kv) ** 2 * 100 / mva
-    return [r_own * rebasing, x_own * rebasing]
+    for_voltage = (rated_kv / base_kv) ** 2
+    for_power = 100 / mva
+    r_pu = r_own * for_voltage * for_power
+    x_pu = x_own * for_voltage * for_power
+    return [r_pu, x_pu]
 
 
 NAMEPLATE = Value(
@@ -273,9 +302,9 @@ NAMEPLATE = Value(
     right=_nameplate,
     tol=0.001,
     wrong_lines={
-        "rebasing = 100 / mva": "That changes the base power only. The plate's per cent also rests"
-        " on its own voltage.",
-        "rebasing *= (base_kv / rated_kv) ** 4": "The ratio of the voltages is upside down. Go by"
+        "for_voltage = 1": "That changes the base power only. The plate's per cent also rests on"
+        " its own voltage.",
+        "for_voltage = (base_kv / rated_kv) ** 2": "The ratio of the voltages is upside down. Go by"
         " way of ohms.",
         "x_own = z_own": "That x is the size of the whole impedance, and r is a part of it.",
         "x_own = z_own - r_own": "That takes r from the size of the impedance. The two parts are"
@@ -285,6 +314,17 @@ NAMEPLATE = Value(
         "r_own *= 3": "A factor 3 is astray. Per unit needs none: the loss and the MVA are both for"
         " three phases.",
         "r_own /= 3": "That shares the loss among the phases, but not the MVA. Both are totals.",
+        "for_voltage = rated_kv / base_kv": "The ratio of the voltages is not squared.",
+        "for_power = 1": "That changes the base voltage only. It is still on the plate's MVA.",
+        "for_power = mva / 100": "The ratio of the powers is upside down.",
+        "for_voltage = 1; for_power = 1": "Those are on the plate's own base, and not the"
+        " network's.",
+        "for_voltage = rated_kv**2 / 100": "Those are in ohms, and per unit is asked for.",
+        "r_own = 0": "That leaves out the resistance, which the loss gives.",
+        "r_own = loss_kw / 1000 / 100": "That divides the loss by the network's 100 MVA. The"
+        " current is 1 p.u. on the plate's base only.",
+        "r_pu = loss_kw / 1000 / 100": "That r is the loss in per unit of 100 MVA. The current is 1"
+        " p.u. on the plate's base only.",
     },
     hints=[
         "Work on the plate's own base first. The rated current is 1 p.u., so what is the loss?",

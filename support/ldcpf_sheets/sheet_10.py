@@ -10,7 +10,7 @@ from ldcpf_edu.case.load import load_case
 from ldcpf_edu.case.model import PQ, PV
 from ldcpf_edu.network.ac import AcSolution, ac_newton
 from ldcpf_edu.network.model import Network  # noqa: F401 (a wrong line of 10.4 uses it)
-from ldcpf_edu.solvers.lossy import lossy_mdcpf  # noqa: F401 (and this)
+from ldcpf_edu.solvers.catalogue import solve  # noqa: F401 (and this)
 from ldcpf_checker.exercise import Choice, Mistake, Value
 from ldcpf_checker.function import Function, Trial
 from ldcpf_checker.wrong_lines import variant
@@ -50,8 +50,8 @@ ONE_ITERATION = Value(
         "return x * shortfall": "That is the change in V. The question asks for V itself.",
     },
     unscreened={
-        "return 1 + r * P + x * Q": "That is the rule of thumb, 1 + r P + x Q. Take the two steps"
-        " of the method.",
+        "return 1 + r * P + x * Q": "That is the rule of thumb, 1 + r P + x Q, or the steps with"
+        " the root in Q taken as 1.",
         "return max(np.roots([1, -1 - 2 * (r * P + x * Q), (P**2 + Q**2) * x / b])) ** 0.5": (
             "That is the exact voltage, which the iteration only approaches. Stop after one."
         ),
@@ -77,6 +77,17 @@ ONE_ITERATION = Value(
         " sine, not an angle.",
         "Q_now = b - b * np.cos(psi) - g * np.sin(psi)": "You took psi for the angle. It is the"
         " angle's sine.",
+    },
+    unscreened={
+        "g = 0": "The term in g is missing from Q.",
+        "b = 1 / x": "You took b as 1/x in the equations too. That is only its weight in B''.",
+        "Q = -Q": "The load's Q has the wrong sign. It is an injection, so a load's is negative.",
+        "psi = P / b - r / x * (1 - np.sqrt(1 - (P / b) ** 2))": "That takes two angle steps before"
+        " the voltage step. One is asked for.",
+        "psi = np.sin(np.arctan(r / x) + np.arcsin((P - g) / np.hypot(g, b)))": "That solves for"
+        " the angle exactly. One angle step is asked for.",
+        "shortfall /= x * (b + Q_now)": "That divides by the true slope of Q, as Newton would. The"
+        " voltage step uses B''.",
     },
 )
 
@@ -186,7 +197,8 @@ HELD_VOLTAGES = Value(
     wrong_lines={
         "run = ac_lossy(case, max_iter=1)": "That is the error after one iteration. Play on until"
         " the angles stop moving.",
-        "is_pq = False": "That is with the voltage step on. Switch it off.",
+        "is_pq = False": "That is with the voltage step on, or it is the largest difference with"
+        " its sign kept.",
         "magnitudes = np.ones(14)": "That puts the generators at 1 p.u. too. They keep their set"
         " points.",
     },
@@ -196,12 +208,23 @@ HELD_VOLTAGES = Value(
         "load = 2.0": "That is at a load of 2, which is only for comparison. Use your own.",
         "run = ac_lossy(case, max_iter=2)": "That is the error after two iterations. Play on until"
         " the angles stop moving.",
-        "run = lossy_mdcpf(Network(case, magnitudes), max_iter=1)": "That is the error after"
-        " one solve. Go on until the angles stop moving.",
+        "run = solve(Network(case, magnitudes), max_iter=1)": "That is the error after one solve."
+        " Go on until the angles stop moving.",
         "return largest(run.vm - ac.vm)": "That is the error of a magnitude, in per unit. The"
         " error of an angle is asked for.",
         "return np.degrees(largest(run.theta))": "That is the widest angle itself. Its distance"
         " from the AC solution is asked for.",
+        "magnitudes = load_case('case14').vm": "That holds the PQ buses at the magnitudes stored in"
+        " the case, and not at 1 p.u.",
+        "run = solve(Network(case, magnitudes), 'dcpf')": "That is the error of the DCPF, which has"
+        " no losses either.",
+        "return np.degrees(largest(ac.theta))": "That is the widest AC angle, or the error at the"
+        " flat start.",
+        "return np.degrees(abs(run.theta - ac.theta).mean())": "That is the mean error of the"
+        " buses. The largest is asked for.",
+        "return np.degrees(largest(run.theta - _solved(1).theta))": "That compares with the AC"
+        " angles at base load.",
+        "return ac.vm.min()": "That is the lowest AC voltage. The error of an angle is asked for.",
     },
     hints=[
         "Untick the voltage step, and drag the iteration slider to its end.",
@@ -240,7 +263,8 @@ def _capacitor_mvar(P: float, Q: float, r: float, x: float, V: float) -> float:
     theta = np.arctan(g / b) + np.arcsin((P - g * V**2) / (V * np.hypot(g, b)))
     Q_needed = b * V**2 - b * V * np.cos(theta) - g * V * np.sin(theta)
     supplied = Q_needed - Q
-    return 100 * supplied / V**2
+    rating = supplied / V**2
+    return 100 * rating
 
 
 CAPACITOR = Value(
@@ -257,7 +281,7 @@ CAPACITOR = Value(
     right=_capacitor_mvar,
     tol=0.2,
     wrong_lines={
-        "return 100 * supplied": "That is what the capacitor supplies at V. Its rating is what it"
+        "rating = supplied": "That is what the capacitor supplies at V. Its rating is what it"
         " supplies at 1 p.u.",
         "Q = 0": "That covers the line's need alone. The load draws reactive power too.",
         "Q = -Q": "The load's Q has the wrong sign. It is an injection, so a load's is negative.",
@@ -267,8 +291,23 @@ CAPACITOR = Value(
         " aims: solve the equations.",
     },
     unscreened={
-        "return 100 * supplied * V**2": "That multiplies by V squared. At a low voltage a capacitor"
+        "rating = supplied * V**2": "That multiplies by V squared. At a low voltage a capacitor"
         " supplies less than its rating.",
+        "return rating": "That is in per unit, and Mvar are asked for. The base is 100 MVA.",
+        "Q_needed = 0": "That only cancels the load's own Q. The active power lowers the voltage"
+        " too.",
+        "V = 1": "That raises the voltage to 1 p.u., and not to V.",
+        "r = 0": "That leaves out the line's resistance.",
+        "b = 1 / x": "You took b as 1/x, which holds only for a line with no resistance.",
+        "theta = 0": "That leaves out the angle across the line, and with it the active power.",
+        "theta = P / b": "That takes the angle from the DC power flow, which has no loss.",
+        "theta = P * x": "That takes the angle from the DC power flow, which has no loss.",
+        "theta = np.arcsin(P / b)": "That takes psi = P / b, which is only the first angle step.",
+        "theta = np.arctan(g / b) + np.arcsin((P - g) / np.hypot(g, b))": "That finds the angle"
+        " with both ends at 1 p.u. The load's end is at V.",
+        "theta *= -1": "The angle, or the term in g, has the wrong sign. A load's angle is"
+        " negative.",
+        "Q_needed = b * V**2 - b * V * np.cos(theta)": "The term in g is missing from Q.",
     },
     hints=[
         "With V given, the bus is a PV bus. Find its angle from P, as in lesson 01 or 02.",

@@ -10,7 +10,8 @@ from ldcpf_edu.arrays import Floats
 from ldcpf_edu.beyond.marginal import loss_factors
 from ldcpf_edu.case.load import load_case
 from ldcpf_edu.case.model import Case
-from ldcpf_edu.network.model import Network  # noqa: F401 (a wrong line of 11.4 uses it)
+from ldcpf_edu.network.ac import ac_newton  # noqa: F401 (a wrong line of 11.4 uses it)
+from ldcpf_edu.network.model import Network  # noqa: F401 (and this)
 from ldcpf_edu.solvers.lossy import lossy_mdcpf
 from ldcpf_checker.exercise import Choice, Mistake, Value
 from ldcpf_checker.function import Function, Trial
@@ -55,6 +56,14 @@ THREE_LINES = Value(
         "lost_flow = P / 3": "That has line 1 carry a third of P. The three reactances differ.",
         "return share": "That is the distribution factor. It is still to be multiplied by the lost"
         " flow.",
+        "lost_flow = P * x1 / (x1 + x2 + x3)": "That finds line 1's flow in proportion to x. A line"
+        " with less reactance takes more.",
+        "lost_flow = P * b2 / (b1 + b2 + b3)": "That applies the factor to line 2's own flow. It is"
+        " line 1's that is shared out.",
+        "share = b2 / (b1 + b2)": "That shares the flow between lines 1 and 2. Line 1 is the one"
+        " that has gone.",
+        "share = b2 / b3": "That share sets line 2 against line 3 alone, and not against both"
+        " together.",
     },
     hints=[
         "Parallel lines have the same angle across them, so they share in proportion to 1/x.",
@@ -159,8 +168,11 @@ def _price(bus: int, load: float, slack_price: float) -> float:
     case = _loaded(load, load)
     factors = loss_factors(case)
     factor = factors[bus - 1]
-    return slack_price * (1 - factor)
+    generated = 1 - factor
+    return slack_price * generated
 
+
+_NEXT_BUS = "That is a bus next to yours. Bus numbers start at 1, and positions at 0."
 
 EVENING_PEAK = Value(
     id="11.4",
@@ -177,8 +189,8 @@ EVENING_PEAK = Value(
         "factors = loss_factors(Network(case))": "That holds every voltage fixed, which a feeder"
         " does not do.",
         "load = 1": "That is the price at base load. Scale the case first.",
-        "factor *= -1": "The loss factor has the wrong sign: it is per unit injected, and a load"
-        " draws.",
+        "generated = 1 + factor": "The loss factor has the wrong sign: it is per unit injected, and"
+        " a load draws.",
         "return -slack_price * factor": "That is the cost of the extra loss alone. The megawatt"
         " itself must be bought too.",
     },
@@ -186,16 +198,27 @@ EVENING_PEAK = Value(
         "case = _loaded(load, 1)": "That scales the active loads only. The reactive ones grow too.",
         "factor = 0": "That is the price at the substation. The losses on the way to the bus cost"
         " money too.",
-        "bus = bus - 1": "That is the bus before yours. feeder.bus_index gives the position as it"
-        " is needed.",
+        "bus = bus - 1": _NEXT_BUS,
         "bus = 18": "That is the dearest bus, at the far end. Use your own.",
         "slack_price = 40": "That is for the lesson's slack price of 40. Use your own.",
         "slack_price = 1": "That is the price as a multiple of the slack's. The price itself is"
         " asked for.",
-        "return slack_price / (1 + factor)": "That divides by a factor that should multiply: the"
-        " slack generates 1 - lambda for each megawatt of load.",
+        "generated = 1 / (1 + factor)": "That divides by a factor that should multiply: the slack"
+        " generates 1 - lambda for each megawatt of load.",
         "case = _loaded(1, 1); factor *= load": "That takes the surcharge at base load to grow in"
         " proportion to the load. Solve the loaded case.",
+        "bus = bus + 1 if bus < 33 else 32": _NEXT_BUS,
+        "factors = loss_factors(Network(case, 'flat'))": "That holds every voltage at 1 p.u., which"
+        " a feeder does not do.",
+        "factor = -ac_newton(case).losses / case.p_load.sum()": "That spreads the total loss over"
+        " the total load. One more megawatt loses more than the average.",
+        "case = _loaded(1, 1); factor *= load**2": "That takes the surcharge at base load to grow"
+        " as the square of the load.",
+        "case = _loaded(1, 1); slack_price = load * slack_price": "That scales the price at base"
+        " load, and not the loads.",
+        "return slack_price / generated": "That divides by 1 - lambda, as for a generator's penalty"
+        " factor.",
+        "return factor": "That is the loss factor. The price is asked for.",
     },
     hints=[
         "feeder.scaled(...) gives the loaded case, and feeder.bus_index(...) a bus's position.",

@@ -78,6 +78,21 @@ PARALLEL = Value(
         " point to the load.",
         "K *= 0": "K is zero on a tree only. Two parallel lines make a loop.",
     },
+    unscreened={
+        "return _parallel_K(b_2, b_1)": "The two weights have changed places, as they do if each is"
+        " taken for a reactance.",
+        "S = A_r.T": "S is missing the inverse of L_B.",
+        "S = A_r.T * (1 / b_1 + 1 / b_2)": "That L_B joins the two weights as if the lines were in"
+        " series.",
+        "K = np.eye(2) - S @ A_r": "The factor D_B is missing.",
+        "K = np.eye(2) - S @ A_r * D_B": "That multiplies by D_B entry by entry, which loses all"
+        " that is off the diagonal.",
+        "K = 1 - S @ A_r @ D_B": "That takes every entry from 1. The identity matrix has zeros off"
+        " its diagonal.",
+        "K = np.eye(2) + S @ A_r @ D_B": "The product has the wrong sign. A_r is in it twice, so"
+        " its minus signs cancel.",
+        "b_1 = b_2": "That is K for two equal lines. These differ.",
+    },
     hints=[
         "There is one bus besides the slack, so A_r is the single row (-1, -1).",
         "L_B is then the number b_1 + b_2, and S is a column of two equal entries.",
@@ -179,6 +194,17 @@ def _limit_mw(r: float, x: float, passes: Callable[[Network], bool]) -> float:
     return 100 * largest_scale(Network(ring([-0.5, -0.5], r, [x, x, 2 * x])), passes)
 
 
+def _other_ring_mw(r: float, x: float, middle: int) -> Floats:
+    """The limits with reactances x, `middle` x and x, from a table: a search takes a second.
+
+    A limit times x depends on r/x alone.
+    """
+    equal = [[158.0, 176.3], [141.9, 161.5], [125.2, 143.7]]
+    long_middle = [[164.3, 180.9], [147.0, 164.6], [129.2, 144.7]]
+    curves = np.polyfit([0.06, 0.16, 0.26], equal if middle == 1 else long_middle, 2)
+    return np.polyval(curves, r / x) / x
+
+
 def _limits_mw(r: float, x: float) -> list[float]:
     invariant = _limit_mw(r, x, _is_invariant)
     certified = _limit_mw(r, x, _is_certified)
@@ -205,6 +231,12 @@ LIMITS = Value(
     unscreened={
         "invariant = _limit_mw(r, x, _holds_its_image)": "The first is where the box bursts."
         " Holding its image is part 1 only: .invariant also needs a rate below 1.",
+        "return [2 * invariant, 2 * certified]": "Those count the total twice. certificate_at takes"
+        " the total of both loads.",
+        "return _other_ring_mw(r, x, 1)": "Those are for three equal lines. One has twice the"
+        " reactance.",
+        "return _other_ring_mw(r, x, 2)": "Those have the long line between the two loads. It joins"
+        " bus 2 to the slack.",
     },
     hints=[
         "Raise the load in steps of 20 MW until an answer changes, then narrow it down.",

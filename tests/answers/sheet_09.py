@@ -47,6 +47,7 @@ WRONG = {
         ([0.075, 0.796], "base power only"),
         ([0.069, 0.729], "upside down"),
         ([0.082, 0.874], "whole impedance"),
+        ([0.078, 0.833], "not squared"),
     ],
 }
 

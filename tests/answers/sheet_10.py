@@ -54,7 +54,13 @@ WRONG = {
         (stepper(lambda r, x: x), "upside down"),
         (stepper(lambda r, x: 1 / abs(r + 1j * x)), "still depend on r"),
     ],
-    "10.4": [(16.06, "one iteration"), (0, "step on"), (3.26, "set points"), (0.1486, "radians")],
+    "10.4": [
+        (16.06, "one iteration"),
+        (0, "step on"),
+        (3.26, "set points"),
+        (0.1486, "radians"),
+        (9.43, "stored in the case"),
+    ],
     "10.5": [("a", "shortfall is zero"), ("c", "does not use"), ("d", "lengthen")],
     "10.6": [(55.4, "supplies at V"), (28.1, "need alone"), (65.9, "lossless angle")],
 }

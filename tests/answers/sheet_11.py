@@ -59,7 +59,13 @@ WRONG = {
         (lambda *state: np.append(0, factors()(*state)), "Wrong shape"),
         (factors(0), "is gone"),
     ],
-    "11.4": [(56.17, "fixed"), (67.59, "base load"), (38.47, "wrong sign"), (21.53, "loss alone")],
+    "11.4": [
+        (56.17, "fixed"),
+        (67.59, "base load"),
+        (38.47, "wrong sign"),
+        (21.53, "loss alone"),
+        (44.16, "penalty factor"),
+    ],
     "11.5": [("a", "identity"), ("b", "updates the losses"), ("c", "term u")],
     "11.6": [
         (added_up, "happened alone"),

@@ -104,6 +104,7 @@ WRONG = {
         ([214, 242], "one bus"),
         ([441, 483], "part 1 only"),
         ([4.27, 4.83], "per unit"),
+        ([593, 671], "three equal lines"),
     ],
     "12.5": [("a", "tiny box"), ("c", "finds a solution"), ("d", "cycle is real")],
     "12.6": [

@@ -151,7 +151,7 @@ def _stations(rng: np.random.Generator) -> list[Trial]:
 def _faulty_injections(
     load_mw: Floats, gen_at: Ints, gen_mw: Floats, status: Ints, base: float
 ) -> Floats:
-    power = -np.array(load_mw)
+    power = -np.array(load_mw, dtype=float)
     power[gen_at] += gen_mw
     return power / base
 

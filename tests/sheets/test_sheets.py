@@ -1,7 +1,9 @@
 """What must hold for every sheet in solutions/. One sheet: pytest tests/sheets -k 02"""
 
+import ast
 import re
 from importlib import import_module
+from inspect import getsource
 
 import numpy as np
 import pytest
@@ -89,6 +91,24 @@ def test_the_blank_sheet_runs_to_the_end_and_earns_nothing(master, capsys, searc
         assert f"{exercise.id} still to do" in printed.out
         with pytest.raises(checks.WrongAnswer):
             ld.grade(exercise.id, answers[exercise.id])
+
+
+def statements_of(function):
+    return [ast.unparse(line) for line in function.body[bool(ast.get_docstring(function)) :]]
+
+
+@pytest.mark.parametrize(
+    "exercise",
+    [task for n in sheet_numbers() for task in exercises_of(n) if getattr(task, "starter", None)],
+    ids=lambda exercise: exercise.id,
+)
+def test_a_starter_is_the_faulty_function_that_the_sheet_shows(exercise):
+    (sheet,) = (ROOT / "exercises").glob(f"{exercise.id[:2]}_*.ipynb")
+    code = "\n".join(cell.source for cell in read(sheet).cells if cell.cell_type == "code")
+    name = dict(CHECK_CALL.findall(code))[exercise.id]
+    (shown,) = (node for node in ast.parse(code).body if getattr(node, "name", "") == name)
+    (starter,) = ast.parse(getsource(exercise.starter.commit)).body
+    assert statements_of(starter) == statements_of(shown)
 
 
 @every_sheet

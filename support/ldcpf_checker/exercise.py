@@ -148,12 +148,10 @@ class Value(Exercise):
 
         Saved sheets keep the first. No draw of the second lets any mistake pass that is listed so
         far, or has a 1 or two equal numbers, behind which a missing factor or a mix-up could hide.
-        Lines given here as `unscreened` are diagnosed in both editions, and move neither's draws.
         """
         lines = {**self.wrong_lines, **self.unscreened, **changes.pop("wrong_lines", {})}
-        added = changes.pop("unscreened", {})
-        second = replace(self, is_revised=True, wrong_lines=lines, unscreened=added, **changes)
-        return replace(self, unscreened={**self.unscreened, **added}, later=second)
+        second = replace(self, is_revised=True, wrong_lines=lines, unscreened={}, **changes)
+        return replace(self, later=second)
 
     def edition(self, number: int) -> Exercise:
         """The exercise as the sheets of this `number` have it, counting from 1."""

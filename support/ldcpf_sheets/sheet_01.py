@@ -85,6 +85,12 @@ LOSS = Value(
         "g = x / (r**2 + x**2)": "You used b where the formula has the conductance g.",
         "g = 1 / np.hypot(r, x)": "That takes the size of the whole impedance. Only the resistance"
         " turns power into heat.",
+        "loss = 0": "That takes P2 to be -P1, which holds only on a line with no resistance.",
+        "loss = g * theta**2": "That is the estimate g theta^2, for small angles and equal"
+        " voltages.",
+        "loss += g * (V1**2 - V2**2)": "In P2 the first term has kept V1, which belongs to bus 1.",
+        "loss = np.abs(_end_powers(theta, *_admittance(r, x), V1, V2)).sum()": "That is P2 - P1, or"
+        " the sum of their sizes. One of the two leaves the line.",
     },
     hints=[
         "Whatever enters the line at its two ends and does not leave is lost: P1 + P2.",
@@ -94,14 +100,10 @@ LOSS = Value(
     lesson="The loss is g times the squared voltage difference across the line, taken as phasors.",
 ).revised(
     data={"r": 0.12, "x": 0.25, "V1": 0.95, "V2": 1.05, "angle": -21.0},  # The first has g = 1.
-    wrong_lines={"loss /= g": "The factor g is missing. That is the squared voltage difference."},
-    unscreened={
-        "loss = 0": "That takes P2 to be -P1, which holds only on a line with no resistance.",
-        "loss = g * theta**2": "That is the estimate g theta^2, for small angles and equal"
-        " voltages.",
-        "loss += g * (V1**2 - V2**2)": "In P2 the first term has kept V1, which belongs to bus 1.",
-        "loss = np.abs(_end_powers(theta, *_admittance(r, x), V1, V2)).sum()": "That is P2 - P1, or"
-        " the sum of their sizes. One of the two leaves the line.",
+    wrong_lines={
+        "loss /= g": "The factor g is missing. That is the squared voltage difference.",
+        "loss = r * (_end_powers(theta, *_admittance(r, x), V1, V2)[0] / V1) ** 2": "That takes the"
+        " current to be P1 / V1. A part of it carries no active power, and heats the line too.",
     },
 )
 
@@ -208,6 +210,10 @@ CANCELLING_ERRORS = Value(
         " the whole loss and not half.",
         "P1 = b * np.sin(theta)": "That is b sin(theta), which leaves out the loss. At the crossing"
         " the injection is b theta.",
+        "theta = r / x": "That puts the crossing at about theta = r/x, the angle alpha of the"
+        " line.",
+        "P1 = b * np.sin(theta) - b * r / x * (1 - np.cos(theta))": "That is what arrives at bus 2,"
+        " after the loss. The injection at bus 1 is asked for.",
     },
     searched=True,
     hints=[
@@ -215,14 +221,7 @@ CANCELLING_ERRORS = Value(
         "The loss term is about (r/x) theta^2/2, and the sine falls short by about theta^3/6.",
     ],
     lesson="The DCPF is right here by luck: it misses both the loss and the bend of the sine.",
-).revised(
-    unscreened={
-        "theta = r / x": "That puts the crossing at about theta = r/x, the angle alpha of the"
-        " line.",
-        "P1 = b * np.sin(theta) - b * r / x * (1 - np.cos(theta))": "That is what arrives at bus 2,"
-        " after the loss. The injection at bus 1 is asked for.",
-    },
-)
+).revised()
 
 
 BOTH_ENDS_FEED = Choice(
@@ -293,18 +292,6 @@ DE_ICING = Value(
         "P1 = b * V1 * V2 * np.sin(theta) + loss": "That adds all of the heat to the lossless flow."
         " Put the angle into the equation for P1.",
         "b = 1 / x": "You took b as 1/x, which holds only for a line with no resistance.",
-    },
-    hints=[
-        "The heat is the loss, P1 + P2. Which unknown does the formula for the loss contain?",
-        "Solve it for cos(theta), in per unit. Put the positive angle into the equation for P1.",
-    ],
-    lesson="The loss fixes the size of the angle, and not its sign: heat has no direction.",
-).revised(
-    data={"r": 0.08, "x": 0.3, "V1": 1.06, "V2": 0.96, "heat": 12.0},
-    wrong_lines={
-        "cosine = 1 - loss / (2 * g * V1**2)": "That finds the angle with V1 at both ends."
-    },
-    unscreened={
         "loss /= 2": "That finds the angle from half of the heat. The formula is for the whole"
         " loss.",
         "theta = np.sqrt(loss / g)": "That finds the angle from the estimate g theta^2, for small"
@@ -315,6 +302,16 @@ DE_ICING = Value(
         "P1 = np.sqrt(loss / r)": "That is the current that gives this heat, taken for the power.",
         "P1 = loss": "That is the heat itself. Most of what bus 1 sends goes on to bus 2.",
         "return np.degrees(theta)": "That is the angle in degrees. The power in MW is asked for.",
+    },
+    hints=[
+        "The heat is the loss, P1 + P2. Which unknown does the formula for the loss contain?",
+        "Solve it for cos(theta), in per unit. Put the positive angle into the equation for P1.",
+    ],
+    lesson="The loss fixes the size of the angle, and not its sign: heat has no direction.",
+).revised(
+    data={"r": 0.08, "x": 0.3, "V1": 1.06, "V2": 0.96, "heat": 12.0},
+    wrong_lines={
+        "cosine = 1 - loss / (2 * g * V1**2)": "That finds the angle with V1 at both ends."
     },
 )
 

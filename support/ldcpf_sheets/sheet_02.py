@@ -47,14 +47,6 @@ TWO_STEPS = Value(
         ),
         "psi_2 = p - ratio * (1 - np.cos(psi_1))": "You took the cosine of psi, but psi is already"
         " a sine, not an angle.",
-    },
-    hints=[
-        "Find b from r and x first, and then p = P1 / b.",
-        "From psi[0] = 0 the loss term vanishes, so psi[1] = p. Put that into f.",
-    ],
-    lesson="The second step pushes the angle further from zero: the load now pays for loss too.",
-).revised(
-    unscreened={
         "P1 = -P1": "That takes the load as a positive injection. P1 has its sign already.",
         "psi_1 = p - ratio": "That starts from psi = 1. At a flat start it is the voltages that are"
         " 1.",
@@ -63,7 +55,12 @@ TWO_STEPS = Value(
         "b = 1 / np.hypot(r, x)": "You took b as the size of the whole admittance. It is only a"
         " part.",
     },
-)
+    hints=[
+        "Find b from r and x first, and then p = P1 / b.",
+        "From psi[0] = 0 the loss term vanishes, so psi[1] = p. Put that into f.",
+    ],
+    lesson="The second step pushes the angle further from zero: the load now pays for loss too.",
+).revised()
 
 
 def _step(psi: float, P1: float, g: float, b: float, V1: float, V2: float) -> float:
@@ -290,14 +287,6 @@ TRAM = Value(
     unscreened={
         "V_2 = V_1 - r * P / V_1": "That takes the drop from the last voltage. It is always taken"
         " from the substation's.",
-    },
-    hints=[
-        "The tram draws the current P / V. Ohm's law then gives the voltage that is left for it.",
-        "The step is f(V) = 1 - r P / V. Its fixed points solve a quadratic: take the one near 1.",
-    ],
-    lesson="Guess, correct, repeat, and read the rate from a slope: none of that needs a sine.",
-).revised(
-    unscreened={
         "V_1 = 1 - r * P / (1 - r * P)": "That voltage is V[3], one step too many.",
         "P = -P": "That has the voltage rise along the wire. The tram draws P, and does not inject"
         " it.",
@@ -312,6 +301,11 @@ TRAM = Value(
         " square, or it compares the errors of V[1] and V[0].",
         "slope *= -1": "The factor has the wrong sign. Two minus signs meet in the derivative.",
     },
-)
+    hints=[
+        "The tram draws the current P / V. Ohm's law then gives the voltage that is left for it.",
+        "The step is f(V) = 1 - r P / V. Its fixed points solve a quadratic: take the one near 1.",
+    ],
+    lesson="Guess, correct, repeat, and read the rate from a slope: none of that needs a sine.",
+).revised()
 
 EXERCISES = [TWO_STEPS, STEP, FALSE_SUCCESS, EXPORT_LIMIT, SAME_NUMBERS, TRAM]

@@ -103,6 +103,12 @@ TRIANGLE = Value(
         " or for the angle of the direct line.",
         "return theta_r[0]": "That is the angle of bus 1 in radians. A flow is a weight times an"
         " angle.",
+        "flow = load / 100 * b_01 / (b_01 + 1 / b_02 + 1 / b_12)": "That takes the reactance of the"
+        " way round for its weight.",
+        "flow = b_01 * (theta_r[1] - theta_r[0])": "That takes the angle between buses 2 and 1. The"
+        " direct line starts at the slack.",
+        "return np.degrees(theta_r[0])": "That is the angle of bus 1 in degrees. A flow is asked"
+        " for.",
     },
     hints=[
         "L_B is 2 by 2. On its diagonal, add the weights at the bus. Off it, put minus b_12.",
@@ -110,13 +116,11 @@ TRIANGLE = Value(
     ],
     lesson="The DCPF is a resistor network: angles are the voltages, and weights the conductances.",
 ).revised(
-    unscreened={
-        "flow = load / 100 * b_01 / (b_01 + 1 / b_02 + 1 / b_12)": "That takes the reactance of the"
-        " way round for its weight.",
-        "flow = b_01 * (theta_r[1] - theta_r[0])": "That takes the angle between buses 2 and 1. The"
-        " direct line starts at the slack.",
-        "return np.degrees(theta_r[0])": "That is the angle of bus 1 in degrees. A flow is asked"
-        " for.",
+    # In the first, the direct line happens to take two thirds, as it does among equal lines.
+    data={"load": 112.0, "b_01": 5.0, "b_02": 12.0, "b_12": 4.0},
+    wrong_lines={
+        "flow = 2 / 3 * load / 100": "That is two thirds of the load, the rule for three equal"
+        " lines. These have different weights.",
     },
 )
 

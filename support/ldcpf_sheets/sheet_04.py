@@ -60,14 +60,6 @@ SHARES = Value(
         " include the loads.",
         "cosine = np.cos(psi)": "You took the cosine of psi, but psi is already a sine, not an"
         " angle.",
-    },
-    hints=[
-        "With both ends at 1 p.u., a branch loses 2 g (1 - sqrt(1 - psi^2)), in per unit.",
-        "Each end pays half. List the branches that touch bus 1, then those that touch bus 2.",
-    ],
-    lesson="Half of the first branch's loss is left over. It is drawn at the slack itself.",
-).revised(
-    unscreened={
         "cosine = 1 - psi**2 / 2": "That has the estimate psi^2/2 for the loss, in place of the"
         " root.",
         "cosine = 1 - psi**2": "That takes each end's share as g psi^2. Either the root is missing,"
@@ -84,7 +76,12 @@ SHARES = Value(
         "P_1 = -P_1; P_2 = -P_2": "That takes the loads as positive injections. They have their"
         " signs already.",
     },
-)
+    hints=[
+        "With both ends at 1 p.u., a branch loses 2 g (1 - sqrt(1 - psi^2)), in per unit.",
+        "Each end pays half. List the branches that touch bus 1, then those that touch bus 2.",
+    ],
+    lesson="Half of the first branch's loss is left over. It is drawn at the slack itself.",
+).revised()
 
 
 def _effective(

@@ -54,6 +54,17 @@ CHAIN = Value(
         " takes the largest.",
         "gamma = np.linalg.norm(psi_mdc); rho = np.linalg.norm(H)": "Those are Euclidean norms,"
         " NumPy's default. The theorem uses the infinity norm.",
+        "gamma = abs(P_2) / b": "That Gamma is the far branch's psi. The first branch carries"
+        " more.",
+        "gamma = np.linalg.norm(psi_mdc)": "That Gamma is the Euclidean norm. The theorem uses the"
+        " infinity norm.",
+        "rho = np.linalg.norm(H, 2)": "That rho is the 2-norm of H. The theorem uses the infinity"
+        " norm.",
+        "rho = np.sum(H)": "That rho adds up all of H. The norm takes one row.",
+        "rho = (g + g_far) / b": "That rho counts the far branch once. Both of its ends lie beyond"
+        " the first branch.",
+        "rho *= b": "That rho has not been divided by b.",
+        "rho *= -1": "rho is a norm, so it is never negative.",
     },
     hints=[
         "With no loss, a branch carries all the load beyond it, and psi is that flow over b.",
@@ -69,19 +80,6 @@ CHAIN = Value(
         "rho = np.max(np.sum(abs(H), axis=0))": "That rho adds up a column of H. The infinity norm"
         " adds up a row.",
         "g_far = g": "That gives both branches the same g. The far one has g_far.",
-    },
-    unscreened={
-        "gamma = abs(P_2) / b": "That Gamma is the far branch's psi. The first branch carries"
-        " more.",
-        "gamma = np.linalg.norm(psi_mdc)": "That Gamma is the Euclidean norm. The theorem uses the"
-        " infinity norm.",
-        "rho = np.linalg.norm(H, 2)": "That rho is the 2-norm of H. The theorem uses the infinity"
-        " norm.",
-        "rho = np.sum(H)": "That rho adds up all of H. The norm takes one row.",
-        "rho = (g + g_far) / b": "That rho counts the far branch once. Both of its ends lie beyond"
-        " the first branch.",
-        "rho *= b": "That rho has not been divided by b.",
-        "rho *= -1": "rho is a norm, so it is never negative.",
     },
 )
 

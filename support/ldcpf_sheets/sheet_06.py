@@ -52,14 +52,6 @@ GAP = Value(
         " three arcsines themselves.",
         "gap = np.sin(psi_01) + np.sin(psi_12) - np.sin(psi_02)": "That takes sines, where the"
         " arcsine turns psi into an angle.",
-    },
-    hints=[
-        "The sines add up to zero around the loop. That gives psi on the branch from 0 to 2.",
-        "Take three arcsines. The walk follows two branches, and goes against the third.",
-    ],
-    lesson="No bus angles have these three differences, so this psi is no power flow solution.",
-).revised(
-    unscreened={
         "psi_02 = psi_01 - psi_12": "The third sine is not the difference of the other two. The"
         " three add up to zero around the loop.",
         "gap = psi_02 - angles[2]": "That takes the arcsine on the third branch only. The other two"
@@ -68,7 +60,12 @@ GAP = Value(
         " asked for.",
         "return psi_02": "That is the third sine. The sum of the angles is asked for.",
     },
-)
+    hints=[
+        "The sines add up to zero around the loop. That gives psi on the branch from 0 to 2.",
+        "Take three arcsines. The walk follows two branches, and goes against the third.",
+    ],
+    lesson="No bus angles have these three differences, so this psi is no power flow solution.",
+).revised()
 
 
 def _judge_loops(C: Any, A: Floats) -> str:

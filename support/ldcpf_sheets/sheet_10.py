@@ -56,6 +56,15 @@ ONE_ITERATION = Value(
             "That is the exact voltage, which the iteration only approaches. Stop after one."
         ),
         "Q = 0": "The scheduled Q is missing from the shortfall, which is scheduled minus present.",
+        "g = 0": "The term in g is missing from Q.",
+        "b = 1 / x": "You took b as 1/x in the equations too. That is only its weight in B''.",
+        "Q = -Q": "The load's Q has the wrong sign. It is an injection, so a load's is negative.",
+        "psi = P / b - r / x * (1 - np.sqrt(1 - (P / b) ** 2))": "That takes two angle steps before"
+        " the voltage step. One is asked for.",
+        "psi = np.sin(np.arctan(r / x) + np.arcsin((P - g) / np.hypot(g, b)))": "That solves for"
+        " the angle exactly. One angle step is asked for.",
+        "shortfall /= x * (b + Q_now)": "That divides by the true slope of Q, as Newton would. The"
+        " voltage step uses B''.",
     },
     hints=[
         "At the flat start there is no loss, so the angle step gives psi = P / b.",
@@ -77,17 +86,6 @@ ONE_ITERATION = Value(
         " sine, not an angle.",
         "Q_now = b - b * np.cos(psi) - g * np.sin(psi)": "You took psi for the angle. It is the"
         " angle's sine.",
-    },
-    unscreened={
-        "g = 0": "The term in g is missing from Q.",
-        "b = 1 / x": "You took b as 1/x in the equations too. That is only its weight in B''.",
-        "Q = -Q": "The load's Q has the wrong sign. It is an injection, so a load's is negative.",
-        "psi = P / b - r / x * (1 - np.sqrt(1 - (P / b) ** 2))": "That takes two angle steps before"
-        " the voltage step. One is asked for.",
-        "psi = np.sin(np.arctan(r / x) + np.arcsin((P - g) / np.hypot(g, b)))": "That solves for"
-        " the angle exactly. One angle step is asked for.",
-        "shortfall /= x * (b + Q_now)": "That divides by the true slope of Q, as Newton would. The"
-        " voltage step uses B''.",
     },
 )
 
@@ -314,6 +312,6 @@ CAPACITOR = Value(
         "Q(V, psi) is what the load and the capacitor must inject together.",
     ],
     lesson="Hold a magnitude, and Q becomes a result: the support that a fixed voltage assumes.",
-)
+).revised()  # On a few of the first's draws, an angle from P / b passes.
 
 EXERCISES = [ONE_ITERATION, REACTIVE, OVERSHOOT, HELD_VOLTAGES, ROUGH_SLOPE, CAPACITOR]

@@ -29,7 +29,13 @@ WRONG = {
         (lambda r, x: (x / (r * r + x * x), r / (r * r + x * x)), "reverse order"),
         (lambda r, x: 1 / complex(r, x), "Return 2 things"),
     ],
-    "01.2": [(0.078, "per unit"), (0.8, "neither r"), (6.8, "equal voltages"), (0, "P2 to be -P1")],
+    "01.2": [
+        (0.078, "per unit"),
+        (0.8, "neither r"),
+        (6.8, "equal voltages"),
+        (0, "P2 to be -P1"),
+        (19.4, "P1 / V1"),
+    ],
     "01.3": [
         (lambda *line: 100 * by_phasors(*line), "in MW"),
         (lambda *line: (P1(*line), -P1(*line)), "loses nothing"),

@@ -54,7 +54,13 @@ WRONG = {
         (lambda *ends: filled(1, -1)(*ends).T, "swapped"),
         (lambda *ends: filled(1, -1)(*ends)[1:], "a row is missing"),
     ],
-    "03.2": [(90, "shortest path"), (21.8, "in series"), (30, "round by bus 2"), (0.6, "per unit")],
+    "03.2": [
+        (90, "shortest path"),
+        (21.8, "in series"),
+        (30, "round by bus 2"),
+        (0.6, "per unit"),
+        (74.7, "three equal lines"),
+    ],
     "03.3": [
         (lambda A, b, vm, slack: stamped(A, b, vm), "left in"),
         (lambda A, b, vm, slack: without(stamped(A, b, vm**0), slack), "voltages are left out"),
@@ -81,7 +87,7 @@ WRONG = {
 
 RIGHT = {
     "03.1": [filled(-1, 1), low_to_high],
-    "03.2": [90 * 4 / (4 + 2)],
+    "03.2": [90 * 4 / (4 + 2), 112 * 5 / (5 + 3)],
     "03.3": [lambda A, b, vm, slack: without(stamped(A, b, vm), slack)],
     "03.4": [lambda A, d, P: fsolve(lambda t: A @ (d * np.sin(A.T @ t)) - P, 0 * P, xtol=1e-12)],
     "03.5": [0.215],

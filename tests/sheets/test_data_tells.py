@@ -29,8 +29,6 @@ VALUES = [task.later or task for task in ALL if isinstance(task, Value)]
 FORMULAS = [task for task in VALUES if is_a_formula(Program(task.right, Budget(0)))]
 REVISED = [task.id for task in VALUES if task.is_revised]
 STUDENTS = [Identity("spring", f"student{n}") for n in range(40)]
-# These land within the tolerance on a few students' numbers, which are released and cannot move.
-PASS_FOR_A_FEW = {("10.6", "theta = P / b"), ("10.6", "theta = np.arcsin(P / b)")}
 
 
 def each(tasks):
@@ -47,9 +45,7 @@ def new_learner():
 
 def passing_mistakes(task, inputs):
     wanted = task.right(**inputs)
-    passing = [m for m in task.listed if matches(m.commit(**inputs), wanted, task.tol)]
-    known = set() if inputs is task.data else PASS_FOR_A_FEW
-    return [m.diagnosis for m in passing if (task.id, getattr(m.commit, "lines", "")) not in known]
+    return [m.diagnosis for m in task.listed if matches(m.commit(**inputs), wanted, task.tol)]
 
 
 @each(FORMULAS)
@@ -102,15 +98,6 @@ def test_no_listed_mistake_passes_all_of_anyones_trials(task):
 def test_the_sheets_ask_for_the_revised_data():
     text = "\n".join(cell.source for path in MASTERS for cell in read(path).cells)
     assert re.findall(r'my_data\("([\d.]+)", edition=2\)', text) == REVISED
-
-
-def test_lines_that_a_revision_leaves_unscreened_are_diagnosed_in_both_editions():
-    first = find_exercise("11.1")
-    plain, added = first.revised(), first.revised(unscreened={"share = 0.7": "A guess."})
-    for number in (1, 2):
-        task = added.edition(number)
-        assert task.listed[-1].diagnosis == "A guess."
-        assert len(task.screened) == len(plain.edition(number).screened)
 
 
 @pytest.mark.slow

@@ -99,11 +99,13 @@ LOSS = Value(
     ],
     lesson="The loss is g times the squared voltage difference across the line, taken as phasors.",
 ).revised(
-    data={"r": 0.12, "x": 0.25, "V1": 0.95, "V2": 1.05, "angle": -21.0},  # The first has g = 1.
+    data={"r": 0.06, "x": 0.2, "V1": 0.95, "V2": 1.05, "angle": -22.0},  # The first has g = 1.
     wrong_lines={
         "loss /= g": "The factor g is missing. That is the squared voltage difference.",
         "loss = r * (_end_powers(theta, *_admittance(r, x), V1, V2)[0] / V1) ** 2": "That takes the"
         " current to be P1 / V1. A part of it carries no active power, and heats the line too.",
+        "loss = r * (_end_powers(theta, *_admittance(r, x), V1, V2)[1] / V2) ** 2": "That takes the"
+        " current to be P2 / V2. A part of it carries no active power, and heats the line too.",
     },
 )
 

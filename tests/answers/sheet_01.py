@@ -34,7 +34,8 @@ WRONG = {
         (0.8, "neither r"),
         (6.8, "equal voltages"),
         (0, "P2 to be -P1"),
-        (19.4, "P1 / V1"),
+        (20.2, "P1 / V1"),
+        (20.9, "P2 / V2"),
     ],
     "01.3": [
         (lambda *line: 100 * by_phasors(*line), "in MW"),

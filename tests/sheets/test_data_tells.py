@@ -131,7 +131,7 @@ def impedances(g, b):
 
 
 def test_a_check_goes_by_the_edition_that_the_sheet_asked_for():
-    first, second = 7.8, 22.2
+    first, second = 7.8, 21.4
     # In a new kernel, a typed answer may be checked before the cell with the data has run.
     assert status("01.2", first) is status("01.2", second) is Status.RIGHT
     ld.my_data("01.2")

@@ -204,7 +204,7 @@ def test_a_typed_slip_or_a_pair_needs_no_entry_in_a_list(name, typed, words, sea
 def test_a_single_slip_is_found_before_time_goes_on_the_many_listed_mistakes(monkeypatch):
     monkeypatch.delenv("NBGRADER_EXECUTION")
     monkeypatch.setattr(typed_numbers, "Budget", lambda seconds: Budget(600, runs=800))
-    assert "degrees to radians" in find_exercise("01.2", 2).assess(483.4, Identity()).cause
+    assert "degrees to radians" in find_exercise("01.2", 2).assess(550.4, Identity()).cause
 
 
 def test_a_wrong_line_replaces_follows_or_precedes():

@@ -7,12 +7,13 @@ import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from ldcpf_checker import running
-from ldcpf_checker.diagnosis.typed_numbers import Slips, explain
+from ldcpf_checker.diagnosis.typed_numbers import Slips, clear_winners, guesses
 from ldcpf_checker.feedback import Feedback, Status
 from ldcpf_checker.results import (
     NotNumbers,
@@ -198,12 +199,15 @@ class Value(Exercise):
         """
         if self.later is None:
             return self._assess(answer, identity)
-        for_later = self.later._assess(answer, replace(identity, hidden=True))  # with no search
-        if for_later.status is Status.RIGHT:
-            return for_later
-        feedback = self._assess(answer, identity)
-        is_unexplained = feedback.status is Status.WRONG and not feedback.cause
-        return for_later if is_unexplained and for_later.cause else feedback
+        editions = self.later, self  # Today's sheets have the later one.
+        unsearched = [task._assess(answer, replace(identity, hidden=True)) for task in editions]
+        if right := [feedback for feedback in unsearched if feedback.status is Status.RIGHT]:
+            return right[0]
+        later, first = (feedback.cause for feedback in unsearched)
+        if later and first and later != first:
+            return _as_possibilities([(later,), (first,)])
+        searched = (task._assess(answer, identity) for task in editions)
+        return next((it for it in chain(unsearched, searched) if it.cause), unsearched[0])
 
     def _assess(self, answer: object, identity: Identity) -> Feedback:
         if _is_unanswered(answer):
@@ -244,8 +248,11 @@ class Value(Exercise):
             return []
         texts = [*inputs, *self.hints, *(mistake.diagnosis for mistake in self.listed)]
         seen = set(re.findall(r"\w+", " ".join(texts)))
-        facts = self.listed, self.unit, self.tol, self.searched, seen
-        return explain(got, self.right, inputs, *facts, running.SEARCH_TIME)
+        # A sheet asks for the last digit that `tol` settles, so 24.0 is seldom a rounded 24.4.
+        digit = 10 ** np.floor(np.log10(2 * self.tol))
+        width = self.tol if self.searched else min(rounding_of(got), digit / 2)
+        among = guesses(self.right, inputs, self.listed, self.unit, seen, running.SEARCH_TIME)
+        return clear_winners(got, wanted, among, width, self.tol)
 
     def _listed_matches(self, got: Result, wanted: Result, inputs: Inputs) -> list[str]:
         digits = 1.001 * min(rounding_of(got), self.tol)
@@ -260,12 +267,13 @@ class Value(Exercise):
                 exact.append(mistake.diagnosis)
             elif agree(got, wrong, tol if self.searched else min(tol, 3 * digits)):
                 loose.append(mistake.diagnosis)
-        return list(dict.fromkeys(exact or loose))
+        matches = list(dict.fromkeys(exact + loose))
+        return matches if len(matches) <= 2 else list(dict.fromkeys(exact or loose))
 
     def _is_too_coarse(self, got: Result, wanted: Result) -> bool:
         step = 2 * rounding_of(got)
         if self.searched:  # A search stops on either side, and may go by fives or tens.
-            strides = (1, 5, 10) if got.size == 1 else (1, 5, 10, 20, 25)  # One may be a guess.
+            strides = (1, 5, 10) if got.size == 1 else (1, 5, 10, 20, 25, 50)  # One may be a guess.
             step *= 2 * max(n for n in strides if not (np.round(got / step) % n).any())
         return bool(self.tol < step / 2 <= 0.25 * abs(got).min()) and agree(got, wanted, step / 2)
 

@@ -14,10 +14,12 @@ import numpy as np
 
 from ldcpf_checker import running
 from ldcpf_checker.advice import advice_on, habit_behind
-from ldcpf_checker.diagnosis.learners_code import Finding, Problem, findings
+from ldcpf_checker.diagnosis import wording
+from ldcpf_checker.diagnosis.learners_code import Finding, Problem, changed_lines, findings
 from ldcpf_checker.exercise import Data, Exercise, Inputs, may_search
 from ldcpf_checker.feedback import Feedback, Status
 from ldcpf_checker.results import (
+    UNIT_SLIPS,
     NotNumbers,
     agree,
     as_result,
@@ -40,7 +42,7 @@ _UNEXPLAINED = "The result is wrong, and not by a slip this check knows. Try the
 _IN_PLACE, _NOTHING = "It changes an input in place.", "It returns nothing."
 _ONLY_SYMPTOMS = ("", _IN_PLACE, _NOTHING)  # After these causes, the slip is still to be named.
 _NO_OUTCOME = running.Outcome(None, None, [], "")
-_GRACE = 0.5  # seconds that the worker has to stop by itself, before it is ended
+_GRACE = 0.4  # seconds that the worker has to stop by itself, before it is ended
 
 
 class Cause(str):
@@ -146,45 +148,50 @@ class Function(Exercise):
             return _BLANK
         if not callable(answer):
             return Feedback(Status.WRONG, "Pass the function itself: its name, with no brackets.")
-        began = time.monotonic()
         task = replace(self)  # without its cached mistakes, which are quicker to make than to send
-        judging = partial(task._verdicts, answer, identity, running.TIME_LIMIT)
+        job = partial(task._job, answer, identity, running.TIME_LIMIT)
+        search = partial(job, running.SEARCH_TIME if may_search(identity) else None)
         try:
-            (feedback, failed), ending = client.run(judging, retry=True)
+            feedback, ending = client.run(search)
+            if ending is Ending.CRASHED and not feedback.message:
+                feedback, ending = client.run(search)  # An earlier job may have been at fault.
         except client.Unavailable:
-            return [*judging()][-1].result[0]
-        if ending is not Ending.FINISHED:
-            return replace(feedback, message=_stopped(ending))
-        # To find the bug is the exercise, so one that is still to do gets no help.
-        if failed is None or feedback.status is Status.TO_DO or not may_search(identity):
-            return feedback
-        is_explained = feedback.status is Status.WRONG and feedback.cause not in _ONLY_SYMPTOMS
-        # What slow trials have taken comes off the search, down to half of it.
-        seconds = max(running.SEARCH_TIME - (time.monotonic() - began), running.SEARCH_TIME / 2)
-        search = partial(task._findings, answer, identity, failed, is_explained, seconds)
-        try:
-            return _with_finding(feedback, client.run(search)[0])
-        except client.Unavailable:
-            return feedback
+            return [*job(None)][-1].result
+        return feedback if feedback.message else replace(feedback, message=_stopped(ending))
 
-    def _verdicts(
-        self, answer: Callable[..., Any], identity: Identity, seconds: float
+    def _job(
+        self, answer: Callable[..., Any], identity: Identity, limit: float, seconds: float | None
     ) -> Iterator[Report]:
-        """The worker's first job. A result is feedback, and a failed trial's number or None."""
-        trials = self.trials_for(identity)
+        """The worker's job: ever better feedback. Until there is a verdict, it has no message.
+
+        A call may take `limit` seconds. A search for the slip ends `seconds` after the job began.
+        """
+        began, trials = time.monotonic(), self.trials_for(identity)
         if problem := _wrong_signature(answer, trials[0]):
-            yield Report((Feedback(Status.WRONG, problem, cause=problem), None), client.STARTUP)
+            yield Report(Feedback(Status.WRONG, problem, cause=problem), client.STARTUP)
             return
         outcomes = []
-        for number, trial in enumerate(trials):
+        for trial in trials:
             in_case_it_dies = Feedback(Status.ERROR, "", _details(trial))
-            yield Report((in_case_it_dies, None), seconds + _GRACE)
-            outcomes.append(outcome := running.call(answer, trial.inputs, seconds))
-            yield Report((in_case_it_dies, None), client.STARTUP)
-            if failure := _failure(answer, outcome, trial, seconds):
-                yield Report((failure, number), client.STARTUP)
-                return
-        yield Report(self._verdict(answer, outcomes, trials), client.STARTUP)
+            yield Report(in_case_it_dies, limit + _GRACE)
+            outcomes.append(running.call(answer, trial.inputs, limit))
+            yield Report(in_case_it_dies, client.STARTUP)
+            if feedback := _failure(answer, outcomes[-1], trial, limit):
+                failed: int | None = len(outcomes) - 1
+                break
+        else:
+            feedback, failed = self._verdict(answer, outcomes, trials)
+        if seconds is None or failed is None or feedback.status is Status.TO_DO:
+            yield Report(feedback, client.STARTUP)
+            return
+        end = began + seconds
+        if time.monotonic() > end:  # The check is late already, as after an endless loop.
+            end = time.monotonic() + seconds / 2
+        yield Report(feedback, end + _GRACE - time.monotonic())
+        with running.quietly():
+            facts = self._problem(identity, trials, failed, feedback)
+            for finding in findings(answer, facts, end - time.monotonic()):
+                yield Report(_with_finding(feedback, finding), end + _GRACE - time.monotonic())
 
     def _verdict(
         self, answer: Callable[..., Any], outcomes: list[running.Outcome], trials: list[Trial]
@@ -198,7 +205,7 @@ class Function(Exercise):
             message = f"It passes all {len(trials)} trials. {self.lesson} {remark}"
             return Feedback(Status.RIGHT, message.strip()), None
         first, *later = found
-        feedback = self._recognise(outcomes, references, trials) or found[first]
+        feedback = self._recognise(answer, outcomes, trials, list(found)) or found[first]
         details = _details(
             trials[first], outcomes[first], None if self.judge else references[first]
         )
@@ -207,19 +214,12 @@ class Function(Exercise):
         # On the smallest network, different things look alike.
         return replace(feedback, details=details), later[0] if len(later) > 1 else first
 
-    def _findings(
-        self,
-        answer: Callable[..., Any],
-        identity: Identity,
-        failed: int,
-        is_explained: bool,
-        seconds: float,
-    ) -> Iterator[Report]:
-        """The worker's second job: what a search of the learner's code finds, as it goes."""
-        end = time.monotonic() + seconds + _GRACE
-        yield Report(Finding(), seconds + _GRACE)
+    def _problem(
+        self, identity: Identity, trials: list[Trial], failed: int, feedback: Feedback
+    ) -> Problem:
+        """What the search needs, for a function with this `feedback` on the trial `failed`."""
         # Among thousands of edits, one can pass a few trials by luck.
-        trials = self.trials_for(identity) + self.trials(identity.rng(self.id, "spare"))
+        trials = trials + self.trials(identity.rng(self.id, "spare"))
         reference = cache(lambda number: self.right(*trials[number].inputs.values()))
 
         def passes(value: Any, number: int) -> bool:
@@ -228,12 +228,10 @@ class Function(Exercise):
             return matches(value, reference(number), self.tol)  # Far quicker than naming a fault.
 
         inputs = [trial.inputs for trial in trials]
-        problem = Problem(
+        is_explained = feedback.status is Status.WRONG and feedback.cause not in _ONLY_SYMPTOMS
+        return Problem(
             self.right, self.listed, self.starter, inputs, failed, passes, self.tol, is_explained
         )
-        with running.quietly():
-            for finding in findings(answer, problem, seconds):
-                yield Report(finding, end - time.monotonic())
 
     def _fault(self, value: Any, reference: Any, trial: Trial) -> Feedback | None:
         wanted = as_result(reference, parts_of(reference))
@@ -259,37 +257,53 @@ class Function(Exercise):
         return Feedback(Status.WRONG, f"{misshapen} {slip}".strip() or _UNEXPLAINED, cause=slip)
 
     def _recognise(
-        self, outcomes: list[running.Outcome], references: list[Any], trials: list[Trial]
+        self,
+        answer: Callable[..., Any],
+        outcomes: list[running.Outcome],
+        trials: list[Trial],
+        failed: list[int],
     ) -> Feedback | None:
         """The known mistake that gives the learner's results on every trial."""
-        parts = parts_of(references[0])
+        parts = parts_of(self.right(*trials[0].inputs.values()))
         try:
             results = [as_result(outcome.value, parts) for outcome in outcomes]
         except NotNumbers:
             return None
 
-        def explains(mistake: Mistake) -> bool:
-            wrong = (as_result(mistake.commit(*t.inputs.values()), parts) for t in trials)
+        def explains(mistake: Mistake, factor: float = 1) -> bool:
+            made = (mistake.commit(*trial.inputs.values()) for trial in trials)
+            wrong = (as_result(it, parts) if parts else factor * as_result(it) for it in made)
             pairs = zip(results, wrong, strict=True)
             with running.quietly():
                 return all(agree(shaped_like(got, it), it, self.tol) for got, it in pairs)
 
         if self.starter and explains(self.starter):
-            return Feedback(Status.TO_DO, f"The bug is still there. {self.starter.diagnosis}")
+            return _still_to_do(answer, self.starter)
         causes = [mistake.diagnosis for mistake in self.listed if explains(mistake)]
-        wrong = [
-            got
-            for got, it in zip(results, references, strict=True)
-            if not matches(got, it, self.tol)
-        ]
-        if causes and wrong and all(map(not_finite, wrong)):  # Many mistakes end in the same NaN.
+        wrong = [results[number] for number in failed]
+        if causes and all(map(not_finite, wrong)):  # Many mistakes end in the same NaN.
             guesses = [f"One possible cause: {cause}" for cause in causes]
             return Feedback(Status.WRONG, "\n".join([not_finite(wrong[0]), *guesses]))
         if causes:
             return Feedback(Status.WRONG, causes[0], cause=causes[0])
+        if self.unit and not parts and not any(map(not_finite, results)):
+            factor, words = UNIT_SLIPS[self.unit]
+            if mistake := next((it for it in self.listed if explains(it, factor)), None):
+                cause = f"{mistake.diagnosis}\nThere is a second slip. {words}"
+                return Feedback(Status.WRONG, cause, cause=cause)
         if not not_finite(results[0]) and all(agree(got, results[0], 0) for got in results):
             return Feedback(Status.WRONG, "It gives the same result for every input.")
         return None
+
+
+def _still_to_do(answer: Callable[..., Any], starter: Mistake) -> Feedback:
+    """Feedback on a function that behaves as the faulty one that the sheet gave."""
+    message = f"The bug is still there. {starter.diagnosis}"
+    changed = changed_lines(answer, starter)
+    if not 0 < len(changed) <= 3:  # With more, it has been written afresh.
+        return Feedback(Status.TO_DO, message)
+    remark = f"What you have changed on {wording.lines(changed)} makes no difference to the result."
+    return Feedback(Status.TO_DO, f"{message}\n{remark}", line=changed[0])
 
 
 def _with_finding(feedback: Feedback, finding: Finding) -> Feedback:

@@ -285,7 +285,7 @@ CHEAPER_METHOD = Value(
         " grows much faster.",
         "return _scale_at(limit, 'l-dcpf', np.mean)": "That is where the mean error reaches the"
         " limit. The limit is for the worst bus.",
-        **{f"return {end}": _NEVER_STOPPED for end in (10, 11, 11.5, 11.8)},
+        **{f"return {end}": _NEVER_STOPPED for end in (11, 11.5, 11.8)},
         "return np.floor(10 * _scale_at(limit, 'dcpf')) / 10": _NO_LOSSES,
     },
     searched=True,

@@ -246,12 +246,13 @@ def _power_flow(
     L_B = A_r @ np.diag(d_B) @ A_r.T
     C = null_space(A_r)
     J = C.T @ np.diag(1 / d_B) @ C
+    L_inv, J_inv = np.linalg.inv(L_B), np.linalg.inv(J)  # A solve in each step slows the check.
     psi, loop_flows = np.zeros(len(x)), np.zeros(C.shape[1])
     for _ in range(50):
         P_k = P_r - G_diag * V_r**2 + abs(A_r) @ (d_G * np.sqrt(1 - psi**2))
         gap = C.T @ np.arcsin(psi)
-        loop_flows = loop_flows - np.linalg.solve(J, gap)
-        psi = A_r.T @ np.linalg.solve(L_B, P_k) + C @ loop_flows / d_B
+        loop_flows = loop_flows - J_inv @ gap
+        psi = A_r.T @ (L_inv @ P_k) + C @ loop_flows / d_B
     eta = np.arcsin(psi)
     theta_r = np.linalg.lstsq(A_r.T, eta, rcond=None)[0]
     return np.insert(theta_r, slack, 0)

@@ -296,6 +296,9 @@ WHOLE_YEAR = Function(
         " bounds on its image, and so lose the flat start. A side may only move outwards.",
         "first_low, first_high = [S @ (P_low + P_high) / 2] * 2": "That box is for the middle of"
         " the range only. psi_first has a range of its own.",
+        "low, high = np.minimum(low, first_low - most_kvl - 1e-3),"
+        " np.maximum(high, first_high - least_kvl + 1e-3)": "That keeps the lesson's extra of"
+        " 0.001, which this exercise leaves out.",
         "steps = 1": "That holds every first iterate, but leaves no room for the KVL correction.",
         "steps = 2": "That makes room for one correction. The wider box allows a larger one: grow"
         " on.",

@@ -200,7 +200,7 @@ def answer(psi, A_r, g, d_G, P_r, V_r):
     return out
 """,
     ),
-    "the input `r` is needed": (
+    "at `r`: this is not the quantity": (
         "01.1",
         """\
 def answer(r, x):

@@ -1,6 +1,7 @@
 """The search for a slip that nobody listed. The exercises here list no mistakes."""
 
 import ast
+import re
 from dataclasses import replace
 from fractions import Fraction
 
@@ -109,7 +110,7 @@ def test_one_of_two_slips_is_named_when_only_it_is_a_small_edit():
 
 
 def test_a_missing_map_from_branches_to_buses_is_named():
-    feedback = assess(with_slips(("abs(A_r) @ g", "g")))
+    feedback = assess(with_slips(("G_diag = abs(A_r) @ g", "ends = abs(A_r); G_diag = g")))
     assert feedback.line == 3
     assert "a product with a matrix is missing" in feedback.cause
 
@@ -143,7 +144,42 @@ def test_a_slip_is_found_whatever_a_variable_is_called(name):
 
 def test_an_array_of_integers_is_blamed_and_not_a_missing_factor():
     filled = "cosine = np.array([0] * len(psi)); cosine[:] = "
-    assert "integers to floats" in assess(with_slips(("cosine = ", filled))).cause
+    assert "array of integers" in assess(with_slips(("cosine = ", filled))).cause
+
+
+def test_a_slip_is_placed_on_its_own_line_of_a_long_statement():
+    long = "(P_r  # scheduled\n        - G_diag * V_r\n        + returned)"
+    feedback = assess(with_slips(("P_r - G_diag * V_r**2 + returned", long)))
+    assert feedback.line == 7 and "a square is missing" in feedback.cause
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        '''"""A docstring\n    of two lines."""; θ = "ψ"; cosine = ''',
+        "if len(psi): unused = 0\n    cosine: np.ndarray = ",
+        "try: 1 / 0\n    except ZeroDivisionError: pass\n    cosine = ",
+        "match len(psi):\n        case 0: return f'{psi[0]:.1f}'\n    cosine = ",
+        "(n := len(psi)); del n; cosine = [*map(lambda c: c, (1 for _ in psi))][-1] * ",
+    ],
+)
+def test_no_syntax_shifts_the_line_of_a_slip(lines):
+    code = with_slips(("cosine = ", lines), ("+ returned", "- returned"))
+    feedback = assess(code)
+    assert feedback.line == len(code.splitlines()) and "sign" in feedback.cause
+
+
+def test_the_slip_behind_an_endless_loop_is_found(monkeypatch):
+    monkeypatch.setattr(running, "TIME_LIMIT", 0.2)
+    code = """def answer(gamma, c, tol):
+    k, bound = 0, gamma / (1 - c)
+    while bound > tol:
+        k, bound = 1 + k, bound / c
+    return k
+"""
+    feedback = assess(code, "05.4")
+    assert "was stopped" in feedback.message
+    assert "Line 4, at `bound / c`: multiplying and dividing" in feedback.cause
 
 
 def test_a_loop_that_never_runs_is_pointed_out():
@@ -164,7 +200,7 @@ def test_where_no_edit_works_the_first_stray_value_is_shown():
     feedback = assess(with_slips(cosine, total))
     assert (feedback.line, feedback.cause) == (4, "")
     assert "agree with the method's values: `G_diag`" in feedback.message
-    assert "`cosine`" in feedback.message
+    assert "first go wrong on line 4." in feedback.message
 
 
 @pytest.mark.parametrize(
@@ -210,7 +246,7 @@ def test_marking_never_searches(monkeypatch):
         pytest.fail("a search ran")
 
     monkeypatch.setattr(function, "_with_finding", refuse)
-    monkeypatch.setattr(exercise, "explain", refuse)
+    monkeypatch.setattr(exercise, "guesses", refuse)
     for name, answer in (("04.2", defined(WRONG_SIGN)), ("02.1", 12.345)):
         with pytest.raises(checks.WrongAnswer):
             ld.grade(name, answer)
@@ -268,14 +304,14 @@ def typed(number, **changes):
         (slip(angle=23), ["degrees to radians"]),
         (slip(ends=1), ["factor"]),
         (slip(g=0.03 / (0.03 * 2 + 0.07 * 2)), ["product and a power"]),
-        (slip(angle=23, ends=1), ["degrees to radians", "factor"]),
+        (round(slip(angle=23) / 100, 3), ["degrees to radians", "per unit"]),
     ],
 )
 def test_a_typed_number_is_traced_to_slips_in_the_method(number, slips):
     feedback = typed(number)
     assert "may be the cause" in feedback.message
     assert all(words in feedback.cause for words in slips)
-    assert not any(character.isdigit() for character in feedback.message.replace("factor 2", ""))
+    assert not re.search(r"\d", re.sub("factor 2|100 MVA", "", feedback.message))
 
 
 @pytest.mark.slow

@@ -240,10 +240,13 @@ def test_one_worker_serves_check_after_check_and_is_replaced_if_it_dies():
     assert client._resting != [worker]
 
 
-def test_a_worker_that_stays_large_is_ended(monkeypatch):
+def test_a_worker_that_stays_large_is_replaced_at_once(monkeypatch):
+    assess(RIGHT)
+    (large,) = client._resting
     monkeypatch.setattr(client, "RESTING_MEMORY", 1)
     assert assess(RIGHT).status is Status.RIGHT
-    assert not client._resting
+    assert len(client._resting) == 1 and large not in client._resting
+    large.process.wait(60)
 
 
 @pytest.mark.slow

@@ -1,6 +1,7 @@
 """No wrong method passes on the data of today's sheets, and a saved sheet keeps its own."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,9 +11,8 @@ import ldcpf_edu as ld
 from ldcpf_edu import checks
 from ldcpf_edu.beyond.load_limits import load_limits
 from ldcpf_edu.checks.catalogue import exercises_of, find_exercise, sheet_numbers
-from ldcpf_checker.diagnosis.edits import applied, edits_of
-from ldcpf_checker.diagnosis.program import Budget, Program, compiled
-from ldcpf_checker.diagnosis.sites import sites_of
+from ldcpf_checker.diagnosis.edits import edits_of
+from ldcpf_checker.diagnosis.program import program_of
 from ldcpf_checker.diagnosis.slips import COMMON
 from ldcpf_checker.diagnosis.trace import Trace
 from ldcpf_checker.diagnosis.typed_numbers import is_a_formula
@@ -26,7 +26,7 @@ from ldcpf_sheets.sheet_12 import _other_ring_mw
 
 ALL = [task for number in sheet_numbers() for task in exercises_of(number)]
 VALUES = [task.later or task for task in ALL if isinstance(task, Value)]
-FORMULAS = [task for task in VALUES if is_a_formula(Program(task.right, Budget(0)))]
+FORMULAS = [task for task in VALUES if is_a_formula(program_of(task.right))]
 REVISED = [task.id for task in VALUES if task.is_revised]
 STUDENTS = [Identity("spring", f"student{n}") for n in range(40)]
 
@@ -64,21 +64,19 @@ def test_nor_does_one_where_each_takes_a_power_flow(task):
 @each(FORMULAS)
 def test_no_plain_slip_hides_behind_the_published_numbers(task):
     """A slip that changes nothing on any draw either is no slip, but another way to the answer."""
-    program = Program(task.right, Budget(600))
-    program.longest_range = program.most_passes = 200
+    program = replace(program_of(task.right), longest_loop=200)
     draws = [task.inputs_for(student) for student in STUDENTS[:5]]
     hidden = []
-    for edit in edits_of(sites_of(program), Trace(program, task.data)):
-        kinds = "a sign|a factor|a term|a square|an absolute|axis|is used where"
-        if edit.commits.rarity <= COMMON and re.search(kinds, edit.commits.words):
-            with applied([edit]):
-                code = compiled(program.trees)
+    for edit in edits_of(program, Trace(program, task.data), undoing=False):
+        kinds = "a sign|a factor|a term|a square|an absolute|axis|a division|right variable"
+        if edit.rarity <= COMMON and re.search(kinds, edit.words):
+            edited = program.edited(edit.splices)
             published, *drawn = (
-                matches(program.run(inputs, code).result, task.right(**inputs), task.tol)
+                matches(edited.run(inputs).result, task.right(**inputs), task.tol)
                 for inputs in (task.data, *draws)
             )
             if published and not any(drawn):
-                hidden.append(f"{edit.sites[0].text}: {edit.commits.words}")
+                hidden.append(f"{edit.places[0].text}: {edit.words}")
     assert not hidden
 
 

@@ -7,35 +7,35 @@ from it is the method's again. What is not cleared, and goes into the result, is
 import ast
 from dataclasses import dataclass
 
+import numpy as np
+
+from ldcpf_checker.diagnosis.fingerprints import Key
 from ldcpf_checker.diagnosis.method import Method
-from ldcpf_checker.diagnosis.syntax import assigned_names, called_name, names_in
+from ldcpf_checker.diagnosis.places import Place, called_name, names_in
 from ldcpf_checker.diagnosis.trace import Step, Trace, behind
 
-_REPACKAGING = {"", "array", "asarray", "append", "copy", "float", "list", "tuple"}
+_REPACKAGING = {"array", "asarray", "append", "copy", "diag", "float", "list", "tuple"}
 
 
 @dataclass(frozen=True)
 class Departure:
     agreeing: list[str]  #: the variables whose last value is the method's
-    suspects: list[Step]  #: for each suspect statement, its first doubtful value; earliest first
-    doubted: set[Step]  #: every step that is not cleared
-
-    @property
-    def statements(self) -> set[ast.AST]:
-        return {step.statement for step in self.doubted}
+    suspects: dict[Place, Step]  #: each suspect statement's first doubtful value; earliest first
+    doubted: set[Place]  #: the statements with any step that is not cleared, or with the error
 
 
 def departure(method: Method, trace: Trace) -> Departure:
     """What is suspect in `trace`, a run with a wrong result or an error."""
     cleared = _cleared(method, trace)
-    doubted = trace.behind_the_end - cleared
-    suspects: dict[ast.AST, Step] = {}
+    doubted = behind(trace.ends, lambda step: [] if step in cleared else step.all_sources) - cleared
+    suspects: dict[Place, Step] = {}
     for step in trace.outputs:
         if step in doubted and _does_work(step):
-            suspects.setdefault(step.statement, step)
-    last = {name: step for step in trace.outputs for name in assigned_names(step.statement)}
-    agreeing = [name for name, step in last.items() if method.names(step.key) and step in cleared]
-    return Departure(agreeing, list(suspects.values()), doubted)
+            suspects.setdefault(step.place.statement, step)
+    last = {name: step for step in trace.outputs for name in step.place.sets}
+    agreeing = [name for name, step in last.items() if _is_a_variable(method, step)]
+    places = [trace.failed_at, *(step.place for step in doubted)]
+    return Departure(agreeing, suspects, {place.statement for place in places if place})
 
 
 def _cleared(method: Method, trace: Trace) -> set[Step]:
@@ -43,19 +43,32 @@ def _cleared(method: Method, trace: Trace) -> set[Step]:
 
     A mere part of one of the method's formulas is not cleared itself: it may be unfinished.
     """
-    outputs, cleared = set(trace.outputs), []
+    cleared, origins = [], {step.key: step.place for step in trace.steps[::-1] if step.key}
     # The result is wrong, whichever of the method's variables it equals.
-    last = trace.last.statement if trace.last and not trace.error else None
+    last = trace.last.place.statement if trace.last and not trace.error else None
     for step in trace.steps:
-        if isinstance(step.node, ast.Constant) or step.key is None:
+        place = step.place
+        if isinstance(place.node, ast.Constant) or step.key is None:
             continue
-        is_named = _is_a_variable(method, step) if step in outputs else method.names(step.key)
-        if is_named and step.statement is not last:
+        is_sound = _is_a_variable(method, step) if place.is_output else method.names(step.key)
+        if is_sound and place.statement is not last and not isinstance(place.node, ast.Name):
             cleared.append(step)
         is_known = method.knows(step.key) or method.knows(step.key.negated)
-        if is_known and not isinstance(step.node, ast.Name):
-            cleared += [source for source in step.sources if not _only_picks(step, source)]
-    return behind(cleared, lambda step: step.sources)
+        if is_known and not isinstance(place.node, ast.Name):
+            cleared += [it for it in _vouched_for(step, origins) if not _only_picks(step, it)]
+    return behind(cleared, lambda step: _vouched_for(step, origins))
+
+
+def _vouched_for(step: Step, origins: dict[Key, Place]) -> list[Step]:
+    """The sources that are sound if `step` is. `origins` has where each value first came up."""
+    if step.key is None:
+        return step.sources
+    if origins[step.key] is not step.place and step.key.shape:
+        # An old value again, as when terms vanish at a flat start, says nothing of those terms.
+        return [source for source in step.sources if source.key == step.key]
+    # Nor does one entry vouch for its whole array.
+    is_an_entry = isinstance(step.place.node, ast.Subscript) and not step.key.shape
+    return [it for it in step.sources if not (is_an_entry and it.key and it.key.shape)]
 
 
 def _only_picks(step: Step, source: Step) -> bool:
@@ -67,29 +80,37 @@ def _only_picks(step: Step, source: Step) -> bool:
 
 def _is_a_variable(method: Method, step: Step) -> bool:
     """Whether its value is that of a variable of the method: of its namesake, if there is one."""
-    namesakes = _namesakes(method, step)
+    if not step.key or not step.key.is_distinctive:
+        return False
+    namesakes = method.namesakes(step)
     return step.key in {it.key for it in namesakes} if namesakes else method.names(step.key)
 
 
-def _namesakes(method: Method, step: Step) -> list[Step]:
-    """The method's values of the same name and shape as the variable that `step` sets."""
-    names = assigned_names(step.statement)
-    alike = (it for name in names for it in method.variables.get(name, ()))
-    return [it for it in alike if it.key and step.key and it.key.shape == step.key.shape]
-
-
 def _does_work(step: Step) -> bool:
-    """False for a statement that only sets a start, passes values on, or makes arrays of them."""
-    if isinstance(step.statement, ast.For) and not (step.key and step.key.telling):
-        return False  # It only counts.
-    is_a_test = isinstance(step.statement, ast.If | ast.While | ast.For)
-    is_a_start = not names_in(step.node) or called_name(step.node).startswith(("zeros", "empty"))
-    if is_a_start and not is_a_test:
+    """False for a statement that only counts, sets a start, or passes values on in a new shape."""
+    place = step.place
+    if isinstance(place.statement.node, ast.For) and not (step.key and step.key.telling):
         return False
-    nodes = list(ast.walk(step.node))
+    is_zeros = isinstance(step.value, np.ndarray | list) and step.key and not any(step.key.entries)
+    is_a_start = is_zeros or not names_in(place.node) or called_name(place.node).startswith("empty")
+    if is_a_start and not place.is_a_test:
+        return False
+    nodes = list(ast.walk(place.node))
     work = ast.BinOp | ast.UnaryOp | ast.Compare | ast.Subscript | ast.AugAssign
     calls = {called_name(node) for node in nodes if isinstance(node, ast.Call)}
     return any(isinstance(node, work) for node in nodes) or not calls <= _REPACKAGING
+
+
+def feeding(method: Method, suspect: Step) -> list[Place]:
+    """The statements whose variables `suspect` reads, but for those that equal their namesake.
+
+    Such a value may be one of the method's, and still not the one that is needed.
+    """
+    statement = suspect.place.statement
+    read = behind([suspect], lambda step: step.sources if step.place.statement is statement else [])
+    made = (step for step in read if step.place.sets and step.place.statement is not statement)
+    unproven = (it for it in made if it.key not in {twin.key for twin in method.namesakes(it)})
+    return sorted({step.place.statement for step in unproven}, key=lambda place: -place.start)
 
 
 def is_certain(method: Method, suspects: list[Step]) -> bool:
@@ -100,8 +121,7 @@ def is_certain(method: Method, suspects: list[Step]) -> bool:
     first, *rest = suspects
     if not rest:
         return True
-    name = assigned_names(first.statement)
-    if method.knows(first.key) or any(assigned_names(step.statement) == name for step in rest):
+    if method.knows(first.key) or any(step.place.sets == first.place.sets for step in rest):
         return False  # It may be a sound start, which a later line was to finish.
-    used = set(names_in(first.node))
-    return any(used <= set(names_in(twin.node)) for twin in _namesakes(method, first))
+    used = set(names_in(first.place.node))
+    return any(used <= set(names_in(twin.place.node)) for twin in method.namesakes(first))

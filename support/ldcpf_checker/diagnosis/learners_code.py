@@ -1,24 +1,25 @@
 """Diagnoses a wrong function from its own code. `Diagnosis.findings` has the order of the work."""
 
-import ast
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
+from itertools import takewhile
 from typing import Any
 
 from ldcpf_checker import running
-from ldcpf_checker.diagnosis import belief, symptoms, wording
-from ldcpf_checker.diagnosis.departure import is_certain
+from ldcpf_checker.diagnosis import symptoms, wording
+from ldcpf_checker.diagnosis.departure import departure, feeding, is_certain
 from ldcpf_checker.diagnosis.fingerprints import result_key
-from ldcpf_checker.diagnosis.loans import replaces
-from ldcpf_checker.diagnosis.method import Method
-from ldcpf_checker.diagnosis.program import Budget, Program
-from ldcpf_checker.diagnosis.repair import Attempt, Search, Test
-from ldcpf_checker.diagnosis.sites import sites_of
-from ldcpf_checker.diagnosis.syntax import assigned_names
+from ldcpf_checker.diagnosis.places import Place
+from ldcpf_checker.diagnosis.program import Budget, Program, program_of
+from ldcpf_checker.diagnosis.repair import Attempt, Search, Test, is_the_slip, likeliest
+from ldcpf_checker.diagnosis.slips import CLASSIC, COMMON, UNUSUAL
+from ldcpf_checker.results import matches
 from ldcpf_checker.wrong_lines import Mistake
 
-_SHORT_RANGE = 60  # passes, which the course's iterations need at most
-_MOST_LINES = 4  # A longer list of lines is no help.
+_FEW_LINES = 3  # that a learner can be sent to. A list that is much longer is no help.
+# When each stage ends, as a share of the time. Most answers have one slip, so that gets most.
+_SINGLES_END, _LEADS_END, _PAIRS_END = 0.5, 0.65, 0.85
 
 
 @dataclass(frozen=True)
@@ -46,168 +47,216 @@ class Problem:
 
 def findings(function: Callable[..., Any], problem: Problem, seconds: float) -> Iterator[Finding]:
     """Ever better findings. Each may be the last, since an edit can crash the process."""
-    program, inputs = Program(function, Budget(seconds)), problem.trials[problem.shown]
-    if not program.trees:
+    budget, inputs = Budget(seconds), problem.trials[problem.shown]
+    program, right = program_of(function), program_of(problem.right)
+    if not program or not right:
         return
     run = program.run(inputs)
     is_right = not run.error and problem.passes(run.result, problem.shown)
     if is_right and not running.changed(inputs, run.inputs):
         return  # The slip is in what the copy lacks, such as a decorator.
-    # Edited loops are kept near the length of the learner's own, and long ones are cut short.
-    program.longest_range = _SHORT_RANGE
-    if result_key((short := program.run(inputs)).result) == result_key(run.result):
-        run = short
-    else:
-        program.longest_range = None
-    program.most_passes = 5000 if run.error else 3 * run.passes + 300
-    yield from Diagnosis(program, problem).findings()
+    # Loops are cut as short as the result allows. The course's iterations need 60 passes at most.
+    for shorter in (replace(program, longest_loop=passes) for passes in (60, 1000)):
+        if result_key(shorter.run(inputs).result) == result_key(run.result):
+            program = shorter
+            break
+    # To point at a line that a find-the-bug exercise gave would give its bug away.
+    search = Search(right, problem.trials, problem.shown, budget, _statements_of(problem.starter))
+    yield from Diagnosis(program, problem, search).findings()
+
+
+def changed_lines(function: Callable[..., Any], starter: Mistake) -> list[int]:
+    """The lines of `function` that are not in the faulty function that the sheet gave."""
+    program, given = program_of(function), _statements_of(starter)
+    if program is None:
+        return []
+    new = (it for it in program.places if it.is_output and it.line not in given)
+    return sorted({program.line_of(it.statement) for it in new if it.statement.text != "None"})
+
+
+def _statements_of(starter: Mistake | None) -> set[str]:
+    program = program_of(starter.commit) if starter else None
+    return {place.line for place in program.places} if program else set()
 
 
 class Diagnosis:
-    def __init__(self, program: Program, problem: Problem) -> None:
-        self.program, self.problem = program, problem
-        self.inputs = problem.trials[problem.shown]
-        self.method = Method(problem.right, self.inputs, program.budget)
-        # To point at a line that a find-the-bug exercise gave would give its bug away.
-        own = _statements_not_in(problem.starter, program)
-        sites = [site for site in sites_of(program) if site.statement in own]
-        trials = problem.trials, problem.shown, problem.passes
-        self.search = Search(program, sites, self.method, *trials)
-        self.start = self.search.start
-        self.suspects = [step for step in self.search.departure.suspects if step.statement in own]
-        self.suspect_lines = list(dict.fromkeys(step.statement.lineno for step in self.suspects))
-        self.symptom = symptoms.described(self.start.trace)
-        statements = [*(step.statement for step in self.suspects), self.start.trace.failed_in]
-        self.leftover = symptoms.leftover(program, list(filter(None, statements)))
+    def __init__(self, program: Program, problem: Problem, search: Search) -> None:
+        self.program, self.problem, self.search = program, problem, search
+        self.start = search.attempt(program)
+        self.trace = self.start.trace
+        self.departure = departure(search.method, self.trace)
+        steps = self.departure.suspects
+        self.suspects = {it: step for it, step in steps.items() if it.line not in search.given}
+        self.suspect_lines = list(dict.fromkeys(map(program.line_of, self.suspects)))
+        self.symptom = symptoms.described(program, self.trace)
+        failed = [self.trace.failed_at.statement] if self.trace.failed_at else []
+        self.leftover = symptoms.leftover(program, [*self.suspects, *failed])
+        self.repairs: list[Attempt] = []
 
     def findings(self) -> Iterator[Finding]:
         """From the least that can be said, to a repair."""
         if self.problem.is_explained:
-            yield from (self._place_only() for _ in self.search.singly())
+            yield from map(self._place_only, self._repairing(self.start, _SINGLES_END))
             return
-        if clue := symptoms.coarse_grid(self.start.trace, self.method.trace.result):
+        wanted = self.search.method.trace.result
+        clue = symptoms.truncation(self.program, self.trace)
+        if clue := clue or symptoms.coarse_grid(self.program, self.trace, wanted):
             yield self._from_clue(clue)
             return
         yield self._from_clue(self.leftover) if self.leftover else self._from_values()
-        yield from (self._from_repairs() for _ in self.search.singly())
-        if self.search.repairs:
+        yield from self._repairing(self.start, _SINGLES_END)
+        if self.repairs:
+            if all(repair.borrows for repair in self.repairs):
+                yield from self._repairing(self.start, 1)
             return
-        if finding := self._beside_the_bug() or self._beside_a_listed_mistake():
+        if finding := self._beside_a_known_mistake():
             yield finding
             return
-        if clue := self.leftover or self._part_of_a_listed_mistake():
-            yield self._from_clue(clue)
-        yield from (self._from_repairs() for _ in self.search.in_pairs())
-        if not self.search.repairs and not clue and (half := belief.first_of_two(self.search)):
-            yield self._naming(half, "There is a second slip. Mend this one, and check again.")
+        leads = self.search.leads(self.start, _LEADS_END)
+        half = None if self.leftover else next(filter(self._is_plainly_right, leads), None)
+        if half and half.rarity <= CLASSIC and not half.borrows:
+            yield self._naming([half], "There is a second slip. Mend this one, and check again.")
+        elif half and len(self.suspects) > _FEW_LINES:
+            yield self._pointing([half.edits[0].places[0].statement])
+        for lead in leads:
+            if not (self.repairs or lead.borrows or self.search.budget.is_spent(_PAIRS_END)):
+                yield from self._repairing(lead, _PAIRS_END)
+        if not self.repairs:
+            yield from self._repairing(self.start, 1)
+
+    def _repairing(self, before: Attempt, until: float) -> Iterator[Finding]:
+        """What can be said after each repair that is found by one more edit."""
+        for repair in self.search.repairs(before, self.problem.passes, until):
+            self.repairs.append(repair)
+            yield self._from_repairs()
 
     def _from_repairs(self) -> Finding:
-        best, *rivals = belief.likeliest(self.search.repairs, self.search)[:3]
-        if replaces(best.edits) and self.leftover and self.leftover[0] in best.lines:
+        best, *rivals = likeliest(self.repairs, self.start)[:_FEW_LINES]
+        is_of_a_name = best.borrows or best.edits[0].places[0].text in self.program.outside
+        if is_of_a_name and self.leftover and self.leftover[0] in best.lines:
             return self._from_clue(self.leftover)
-        if rivals:
-            opening = (
-                "A change at any one of these places makes every trial pass. Which is the slip?"
-            )
-            options = [" And ".join(wording.slips(it.edits)) for it in (best, *rivals)]
-            lines = [line for it in (best, *rivals) for line in it.lines]
-            finding = self._finding("\n".join([opening, *options]), lines)
-        elif belief.is_the_slip(best, self.start):
-            is_single = len(best.edits) == len(best.edits[0].sites) == 1
-            places = "one place" if is_single else "these places"
-            finding = self._naming(best, f"A change in {places} makes every trial pass.")
+        if rivals or is_the_slip(best, self.start):
+            is_single = len(best.edits) == len(best.edits[0].places) == 1
+            where = "one place" if is_single else "these places"
+            finding = self._naming([best, *rivals], f"A change in {where} makes every trial pass.")
         else:
             message = f"A change to {wording.lines(best.lines)} makes every trial pass"
-            others = [line for line in self.suspect_lines if line not in best.lines]
+            others = list(takewhile(lambda line: line not in best.lines, self.suspect_lines))
             if others:
                 message += f", but it may only make up for a slip on {wording.lines(others, 'or')}"
             finding = self._finding(f"{message}.", [*best.lines, *others])
-        mend = "" if best.borrows else wording.mended_lines(self.program, best.edits)
+        mend = "" if best.borrows else wording.mended_lines(self.program, best.program)
         return replace(finding, mend=mend)
 
-    def _place_only(self) -> Finding:
+    def _place_only(self, finding: Finding) -> Finding:
         """For a slip that has been named already, where other words for it would confuse."""
-        finding = self._from_repairs()
         # A repair further down may be of the same mistake's effect, on a line that is sound.
-        if not finding.cause or not set(self.suspect_lines[:1]) <= set(finding.lines):
+        is_first = set(self.suspect_lines[:1]) <= set(finding.lines)
+        if not (finding.cause and finding.mend and is_first):
             return Finding(mend=finding.mend)
         return replace(finding, message=f"Look at {wording.lines(finding.lines)}.", cause="")
 
-    def _beside_the_bug(self) -> Finding | None:
-        """A change of the learner's, without which their function is the sheet's faulty one."""
+    def _beside_a_known_mistake(self) -> Finding | None:
+        """A slip, without which the function has the sheet's own bug, or a listed mistake."""
         starter = self.problem.starter
-        undoings = belief.edits_towards(starter, self.search, self.problem.tol) if starter else ()
-        single = [it for it in undoings if len(it.lines) == 1]
-        if not single:
-            return None
-        # What they have added is the change, so the edit that leaves the least code takes it out.
-        undoing = min(
-            single, key=lambda it: len("".join(wording.source_with(self.program, it.edits)))
-        )
-        rest = "Without that, the sheet's own bug is still there."
-        if self.start.reached < undoing.reached:
-            return self._naming(undoing, rest)
-        change = f"What you have changed on {wording.lines(undoing.lines)} is not the mend."
-        return self._finding(f"{change} {rest}", undoing.lines)
-
-    def _beside_a_listed_mistake(self) -> Finding | None:
-        """A slip, without which the function makes one of the listed mistakes."""
-        for mistake in self.problem.listed:
-            halves = belief.edits_towards(mistake, self.search, self.problem.tol)
-            if harmless := [half for half in halves if belief.is_harmless(half, self.search)]:
-                rest = f"There is a second slip. {mistake.diagnosis}"
-                return self._naming(belief.likeliest(harmless, self.search)[0], rest)
+        for mistake in filter(None, [starter, *self.problem.listed]):
+            halves = list(self._edits_towards(mistake))
+            sparing = (it for it in halves if it.keeps_the_work_of(self.start) and not it.borrows)
+            borne_out = [half for half in sparing if half.improves_on(self.start)]
+            rest = f"There is a second slip. {mistake.diagnosis}"
+            if mistake is starter:
+                rest = "Without that, the sheet's own bug is still there."
+            if borne_out:
+                return self._naming(likeliest(borne_out, self.start)[:_FEW_LINES], rest)
+            if halves and mistake is starter:
+                doubtful = map(self.program.line_of, [*self.suspects, *self._feeders()])
+                lines = list(dict.fromkeys([*halves[0].lines, *doubtful]))[:_FEW_LINES]
+                change = f"What you have changed on {wording.lines(lines)} is not the mend."
+                return self._finding(f"{change} {rest}", lines)
         return None
 
-    def _part_of_a_listed_mistake(self) -> symptoms.Clue | None:
-        """A listed mistake that has the first stray value, and another, though not the result."""
-        keys = (step for step in self.suspects if step.key and step.key.telling)
-        strays = [step for step in keys if not self.method.knows(step.key)]
-        for mistake in self.problem.listed if len(strays) > 1 else ():
-            wrong = Method(mistake.commit, self.inputs, self.program.budget)
-            if wrong.knows(strays[0].key) and any(wrong.knows(step.key) for step in strays[1:]):
-                line = strays[0].statement.lineno
-                return line, f"Line {line}: {mistake.diagnosis} There is a second slip as well."
-        return None
+    def _edits_towards(self, mistake: Mistake) -> Iterator[Attempt]:
+        """The usual edits after which the function gives the results of `mistake`."""
+
+        @cache
+        def its_result(trial: int) -> object:
+            return mistake.commit(*map(running.copied, self.problem.trials[trial].values()))
+
+        def is_its_result(result: object, trial: int) -> bool:
+            return matches(result, its_result(trial), self.problem.tol)
+
+        key = result_key(its_result(self.problem.shown))
+        if key != result_key(self.trace.result) and any(it and it.telling for it in key):
+            for edit in self.start.failures.get(key, [])[:4]:  # Each costs a run of every trial.
+                if edit.rarity < UNUSUAL and self.search.always(self.start, edit, is_its_result):
+                    needed = self.search.trimmed(self.start, edit, is_its_result)
+                    yield self.search.after(self.start, needed)
+
+    def _is_plainly_right(self, lead: Attempt) -> bool:
+        """Whether its edit gives a variable of the method's, or its loan a later variable.
+
+        A value that only changes its sign is no evidence: the learner's convention may differ.
+        """
+        had = {step.key.negated for step in self.trace.outputs if step.key}
+        gained = {key for key in lead.reached - self.start.reached - had if key.telling}
+        edited = {place.node.lineno for place in lead.edits[0].places}
+        on_its_line = {step for step in lead.trace.outputs if step.place.node.lineno in edited}
+        steps = {*lead.trace.outputs} - on_its_line if lead.borrows else on_its_line
+        is_named = any(step.key in gained and self.search.method.names(step.key) for step in steps)
+        is_borne_out = is_named and len(gained) > 1  # One alone may be chance.
+        return is_borne_out and lead.rarity <= COMMON and lead.keeps_the_work_of(self.start)
 
     def _from_values(self) -> Finding:
         """Where the values leave the method's, with no edit."""
-        lines, agreeing = self.suspect_lines, wording.agreeing(self.search.departure)
-        trace = self.start.trace
-        if trace.failed_in is not None:  # The error may be only where an earlier slip comes out.
-            lines = list(dict.fromkeys([*lines, trace.failed_in.lineno]))
-            is_telling = 1 < len(lines) <= _MOST_LINES and not isinstance(trace.failed_at, ast.Name)
-            where = f"The slip is on {wording.lines(lines, 'or')}."
-            return self._finding(where, lines) if is_telling else Finding(self.symptom)
-        if trace.error or self.symptom or not lines:
+        trace, steps = self.trace, list(self.suspects.values())
+        if trace.failed_at and not isinstance(trace.error, NameError):
+            # The error may be only where an earlier slip comes out.
+            places = [*self.suspects, trace.failed_at.statement]
+            return self._pointing(places) if len({*places}) > 1 else Finding(self.symptom)
+        if trace.result is None or self.symptom or not steps:
             return Finding(self.symptom)
-        if is_certain(self.method, self.suspects):
-            names = " and ".join(f"`{it}`" for it in assigned_names(self.suspects[0].statement))
-            where = f"Line {lines[0]} is where {names or 'the result'} first goes wrong."
-            return self._finding(f"{agreeing} {where}", lines[:1])
-        if len(lines) > _MOST_LINES:
+        is_first = is_certain(self.search.method, steps)
+        return self._pointing(list(self.suspects)[: 1 if is_first else None])
+
+    def _pointing(self, statements: list[Place]) -> Finding:
+        """Says that the values go wrong in one of these, and which are right until then."""
+        lines = list(dict.fromkeys(map(self.program.line_of, statements)))
+        feeders = self._feeders()[: max(0, _FEW_LINES - len(lines))]
+        feeders = [it for it in feeders if self.program.line_of(it) not in lines]
+        doubtful = {name for place in (*statements, *feeders) for name in place.sets}
+        agreeing = wording.agreeing([it for it in self.departure.agreeing if it not in doubtful])
+        if len(lines) > _FEW_LINES + 1:
             advice = f"Print your values from line {min(lines)} on, and test each by hand."
-            return Finding(f"{agreeing} {advice}".strip())
-        return self._finding(f"{agreeing} The slip is on {wording.lines(lines, 'or')}.", lines)
+            return self._finding(f"{agreeing} {advice}", [])
+        message = f"{agreeing} The values first go wrong on {wording.lines(lines, 'or')}."
+        if earlier := list(map(self.program.line_of, feeders)):
+            message += f" Look there, and at what it takes from {wording.lines(earlier)}."
+        return self._finding(message, [*lines, *earlier])
+
+    def _feeders(self) -> list[Place]:
+        """The learner's own statements that may have given the first suspect the wrong quantity."""
+        first = list(self.suspects.values())[:1]
+        places = (place for step in first for place in feeding(self.search.method, step))
+        return [place for place in places if place.line not in self.search.given]
 
     def _from_clue(self, clue: symptoms.Clue) -> Finding:
         line, cause = clue
         return self._finding(cause, [line], cause)
 
-    def _naming(self, attempt: Attempt, after: str) -> Finding:
-        slips = wording.slips(attempt.edits)
-        return self._finding("\n".join([*slips, after]), attempt.lines, " ".join(slips))
+    def _naming(self, options: list[Attempt], after: str) -> Finding:
+        """Names the slip that the first of `options` undoes, or offers them all."""
+        lines = [line for option in options for line in option.lines]
+        words = {edit.words for option in options for edit in option.edits}
+        slips = wording.slips(options[0])
+        if len(words) == 1 and 1 < len(options) == len(lines):
+            slips = [f"{wording.lines(lines, 'or').capitalize()}: {words.pop()}."]
+        elif len(options) > 1:
+            each = [" And ".join(wording.slips(option)) for option in options]
+            opening = "Any one of these would explain it. Which is the slip?"
+            return self._finding("\n".join([opening, *each, after]), lines)
+        return self._finding("\n".join([*slips, after]), lines, " ".join(slips))
 
     def _finding(self, message: str, lines: Sequence[int], cause: str = "") -> Finding:
         numbers = tuple(dict.fromkeys(lines))
-        listing = "\n".join(f"Line {n}:  {self.program.text_of(n)}" for n in sorted(numbers))
+        listing = "\n".join(f"Line {n}:  {self.program.lines[n]}" for n in sorted(numbers))
         return Finding(f"{self.symptom}\n{message.strip()}".strip(), cause, numbers, listing)
-
-
-def _statements_not_in(starter: Mistake | None, program: Program) -> set[ast.AST]:
-    def statements(of: Program) -> list[ast.AST]:
-        return [node for tree in of.trees for node in ast.walk(tree) if isinstance(node, ast.stmt)]
-
-    given = statements(Program(starter.commit, program.budget)) if starter else []
-    texts = set(map(ast.unparse, given))
-    return {node for node in statements(program) if not texts or ast.unparse(node) not in texts}

@@ -1,22 +1,26 @@
-"""A function and its helpers as syntax trees, which can be edited, compiled and run."""
+"""A function and its helpers as one text, which can be edited and run."""
 
 import ast
 import copy
+import re
 import time
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import count
 from types import FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
 
 from ldcpf_checker import running
-from ldcpf_checker.diagnosis.syntax import built, placed
+from ldcpf_checker.diagnosis.places import Place, places_in
 from ldcpf_checker.source import definition_of, source_lines, underlying
 
-FILE = "<edited>"  #: the file name of the compiled trees
-_MANY_PASSES = 200_000  # of all the loops in a run; more than that are called endless
+FILE = "<edited>"  #: the file name of the compiled text
+Splice = tuple[int, int, str]  #: where a stretch of the text starts and ends, and what replaces it
+_ENDLESS = 10_000  # passes of `while` loops, which take about as long as a search can spare
 
 
 class Endless(BaseException):
@@ -28,7 +32,7 @@ class Budget:
     """What a search may still spend. The count of runs ends it alike on any quick machine."""
 
     seconds: float
-    runs: int = 6000
+    runs: int = 8000
     began: float = field(default_factory=time.monotonic)
 
     def is_spent(self, share: float = 1) -> bool:
@@ -43,104 +47,111 @@ class Run:
     inputs: dict[str, Any]  #: as the call left them
     result: Any = None
     error: BaseException | None = None
-    passes: int = 0  #: of its loops
 
 
+@dataclass(frozen=True, eq=False)
 class Program:
     """A function, and the helpers that it calls: the functions that share its global names."""
 
-    def __init__(self, function: Callable[..., Any], budget: Budget) -> None:
-        self.budget, self.function = budget, underlying(function)
-        self.trees: list[ast.FunctionDef] = []  #: its own first; none if its source is unknown
-        self.lines: dict[ast.FunctionDef, list[str]] = {}  #: of the cell or file of each
-        self.outside: dict[str, Any] = {"np": np}  #: all else that they read; edits use np
-        self.most_passes = _MANY_PASSES
-        self.longest_range: int | None = None  #: if set, `range` is cut short at this length
-        if isinstance(self.function, FunctionType):
-            self._add(self.function.__name__, self.function)
+    name: str
+    text: str  #: with one statement on each line
+    written: Mapping[int, ast.stmt]  #: the statement of each line, as the cell or file has it
+    lines: Mapping[int, str]  #: of the cell or file, by their numbers there
+    outside: Mapping[str, Any]  #: all else that they read
+    longest_loop: int = 200_000  #: `range` is cut short there; all `while` loops get five times it
 
-    def run(
-        self, inputs: Mapping[str, Any], code: Any = None, names: Mapping[str, Any] | None = None
-    ) -> Run:
-        """Call the function as the trees now stand, on copies of all that it reads.
+    @cached_property
+    def places(self) -> list[Place]:
+        return places_in(self.text)
 
-        `code` is what `compiled` gave, and `names` are further global names.
-        """
+    def edited(self, splices: Iterable[Splice]) -> "Program":
+        """The program with these `splices`, which must not overlap."""
+        text = self.text
+        for start, end, new in sorted(splices, key=lambda splice: splice[:2])[::-1]:
+            text = text[:start] + new + text[end:]
+        return replace(self, text=text)
+
+    def unhurried(self) -> "Program":
+        """The program with its loops at full length."""
+        return replace(self, longest_loop=Program.longest_loop)
+
+    def run(self, inputs: Mapping[str, Any], **names: Any) -> Run:
+        """Call the function on copies of all that it reads, with these further global `names`."""
         run = Run({name: running.copied(value) for name, value in inputs.items()})
-        self.budget.runs -= 1
+        passes = count()
 
-        def count_pass() -> None:
-            run.passes += 1
-            if run.passes > self.most_passes:
+        def may_go_on() -> bool:
+            if next(passes) > min(5 * self.longest_loop, _ENDLESS):
                 raise Endless
+            return True
 
-        space = {name: _fresh(value) for name, value in self.outside.items()}
-        space |= {"print": _silent, "display": _silent, "_count_pass": count_pass, **(names or {})}
-        if self.longest_range:
-            space["range"] = lambda *ends: range(*ends)[: self.longest_range]
+        space = {name: _fresh(value) for name, value in self.outside.items()} | names
+        space["print"] = space["display"] = lambda *_, **__: None  # To format arrays takes long.
+        space["range"] = lambda *ends: range(*ends)[: self.longest_loop]
+        space["_may_go_on"] = may_go_on
         try:
-            exec(code or compiled(self.trees), space)
-            run.result = space[self.trees[0].name](*run.inputs.values())
+            exec(self._code, space)
+            run.result = space[self.name](*run.inputs.values())
         except (Exception, Endless, SystemExit) as error:
             run.error = error
         return run
 
-    @contextmanager
-    def unhurried(self) -> Iterator[None]:
-        """Lifts the limits on loops for a while, since another trial may be far larger."""
-        limits = self.most_passes, self.longest_range
-        self.most_passes, self.longest_range = _MANY_PASSES, None
-        try:
-            yield
-        finally:
-            self.most_passes, self.longest_range = limits
+    @cached_property
+    def _code(self) -> Any:
+        return compile(re.sub(r"(\n +while )", r"\1_may_go_on() and ", self.text), FILE, "exec")
 
-    def text_of(self, line: int) -> str:
-        """The learner's line of this number."""
-        tree = next(t for t in self.trees if t.lineno <= line <= (t.end_lineno or line))
-        return self.lines[tree][line - 1].strip()
+    def line_of(self, place: Place) -> int:
+        """The number of the learner's line that holds `place`. A statement may take several."""
+        statement = self.written[place.node.lineno]
+        inner = ast.walk(statement) if statement.lineno != statement.end_lineno else ()
+        alike = (it for it in inner if isinstance(it, ast.expr) and ast.unparse(it) == place.text)
+        return next(alike, statement).lineno
 
-    def is_outside_data(self, name: str) -> bool:
-        """Whether `name` is no argument or variable, but data that another cell has set."""
-        value = self.outside.get(name, np)
-        is_own = any(getattr(n, "arg", None) == name for t in self.trees for n in ast.walk(t))
-        is_constant = name.isupper() and len(name) > 1 or name.startswith("_")
-        return not (callable(value) or isinstance(value, ModuleType) or is_own or is_constant)
 
-    def _add(self, name: str, function: FunctionType) -> None:
-        tree = _as_def(name, function)
-        if tree is None:
+def program_of(function: Callable[..., Any]) -> Program | None:
+    """None if the source of `function` is unknown."""
+    trees: dict[str, ast.stmt] = {}
+    lines: dict[int, str] = {}
+    outside: dict[str, Any] = {"np": np}  # which edits use
+
+    def add(name: str, function: Any) -> None:
+        if not isinstance(function, FunctionType) or not (tree := _as_def(name, function)):
             return
-        self.trees.append(tree)
-        self.lines[tree] = source_lines(function)
+        trees[name] = tree
+        for number, line in enumerate(source_lines(function)[: tree.end_lineno], 1):
+            if number >= tree.lineno:
+                lines.setdefault(number, line.strip())
         # A default was worked out from names that may have gone since.
         for position, value in enumerate(function.__defaults__ or ()):
             if not isinstance(tree.args.defaults[position], ast.Constant):
-                self.outside[f"_{name}_{position}"] = value
-                tree.args.defaults[position] = built(f"_{name}_{position}")
+                outside[f"_{name}_{position}"] = value
+                tree.args.defaults[position] = ast.Name(f"_{name}_{position}", ast.Load())
         for used, value in _read_by(function, tree).items():
             helper = underlying(value) if hasattr(value, "cache_info") else value
-            if used not in self.outside and used not in (known.name for known in self.trees):
-                self.outside[used] = value
-                if getattr(helper, "__globals__", None) is function.__globals__:
-                    self._add(used, helper)
+            if getattr(helper, "__globals__", None) is function.__globals__ and used not in trees:
+                add(used, helper)
+            if used not in trees:
+                outside[used] = value
 
-
-def compiled(trees: list[Any]) -> Any:
-    """The code that defines these functions, or that raises if an edit has broken their syntax."""
+    function = underlying(function)
+    name = getattr(function, "__name__", "").replace("<lambda>", "_lambda")
+    add(name, function)
+    module = ast.Module(list(trees.values()), [])
     try:
-        return compile(ast.Module(trees, []), FILE, "exec")
-    except (SyntaxError, ValueError, TypeError):
-        return "raise SyntaxError"
+        text = ast.unparse(module) + "\n"
+    except ValueError:  # Python 3.11 cannot write every f-string out again.
+        return None
+    pairs = zip(_statements(ast.parse(text)), _statements(module), strict=True)
+    written = {new.lineno: old for new, old in pairs}
+    return Program(name, text, written, lines, outside) if trees else None
 
 
-def is_counting(node: ast.AST) -> bool:
-    """Whether `node` is the statement that `Program` puts at the start of each loop."""
-    return isinstance(node, ast.Expr) and not node.lineno and "_count_pass" in ast.unparse(node)
+def _statements(tree: ast.AST) -> list[ast.stmt]:
+    return [node for node in ast.walk(tree) if isinstance(node, ast.stmt)]
 
 
 def _as_def(name: str, function: FunctionType) -> ast.FunctionDef | None:
-    """Its tree as a plain `def`, with no decorator or annotation, and with loops that count."""
+    """Its tree as a plain `def`, with no decorator, annotation or docstring."""
     written = definition_of(function)
     if written is None:
         return None
@@ -151,8 +162,8 @@ def _as_def(name: str, function: FunctionType) -> ast.FunctionDef | None:
     for node in ast.walk(tree):
         if isinstance(node, ast.arg):
             node.annotation = None
-        if isinstance(node, ast.For | ast.While):
-            node.body.insert(0, placed(ast.Expr(built("_count_pass()"))))
+        if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
+            node.value.value = None
     return tree
 
 
@@ -174,7 +185,3 @@ def _fresh(value: Any) -> Any:
     with suppress(Exception):
         return copy.deepcopy(value)
     return value
-
-
-def _silent(*_: Any, **__: Any) -> None:
-    """Stands in for `print`, which would spend the search's time on formatting arrays."""

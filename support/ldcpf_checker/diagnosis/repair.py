@@ -1,261 +1,237 @@
 """Searches for the small edits that make a learner's function pass every trial.
 
-Single edits come first, the likeliest first. There are too many pairs to try, so a second edit is
-sought after a first that makes progress, and otherwise only among the classic slips.
+An edit that takes the slip out puts the values after it right as well. One that only makes up for
+it leaves them wrong up to its own place. So the values rank the repairs, and rarity breaks ties.
 """
 
 import ast
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
-from itertools import combinations
+import math
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import cache
+from itertools import chain, repeat
 from typing import Any
 
 from ldcpf_checker import running
 from ldcpf_checker.diagnosis.departure import Departure, departure
-from ldcpf_checker.diagnosis.edits import applied, edits_of, overlap, together
+from ldcpf_checker.diagnosis.edits import Edit, edits_of, rewritten, together
 from ldcpf_checker.diagnosis.fingerprints import Key, result_key
-from ldcpf_checker.diagnosis.loans import Lender
 from ldcpf_checker.diagnosis.method import Method
-from ldcpf_checker.diagnosis.program import Program, Run, compiled
-from ldcpf_checker.diagnosis.sites import Edit, Site
-from ldcpf_checker.diagnosis.slips import CLASSIC, SIGN, UNUSUAL
-from ldcpf_checker.diagnosis.syntax import assigned_names
-from ldcpf_checker.diagnosis.trace import Trace
+from ldcpf_checker.diagnosis.program import Budget, Program, Run
+from ldcpf_checker.diagnosis.slips import UNUSUAL
+from ldcpf_checker.diagnosis.trace import Trace, behind
 
-Edits = tuple[Edit, ...]
 Test = Callable[[Any, int], bool]  # of a result, for the trial of this number
-_MOST_EDITS = 3  # With more, a repair that passes by luck is too likely.
-# When each stage ends, as a share of the time. Most answers have one slip, so that stage gets most.
-_SINGLES_END, _TWICE_END, _LEADS_END = 0.55, 0.65, 0.8
+LOAN = "this is not the quantity that is needed here"
 
 
 @dataclass(frozen=True)
 class Attempt:
-    """Some edits, and what the function works out with them on the trial in view."""
+    """Some edits, and what the program that they give works out on the trial in view."""
 
-    edits: Edits
+    edits: tuple[Edit, ...]
+    program: Program
     trace: Trace
     reached: set[Key]  #: those of the method's values that it has
-    strays: int  #: how many statements work out a value that the method lacks
-    used: set[ast.AST]  #: the assignments that go into the result
-    unused: set[str]  #: the arguments and variables that do not
+    strays: bool  #: whether any statement works out a value that the method lacks
+    #: The further edits that were tried and are no repair, by their outcome.
+    failures: dict[Any, list[Edit]] = field(default_factory=lambda: defaultdict(list))
 
     @property
     def rarity(self) -> float:
-        return sum(edit.mends.rarity for edit in self.edits)
+        return sum(edit.rarity for edit in self.edits)
 
     @property
     def borrows(self) -> bool:
-        return any(edit.is_loan for edit in self.edits)
+        return any(edit.words == LOAN for edit in self.edits)
 
     @property
     def lines(self) -> list[int]:
-        return sorted({site.line for edit in self.edits for site in edit.sites})
+        return sorted({self.program.line_of(it) for edit in self.edits for it in edit.places})
 
     @property
-    def edited(self) -> set[ast.AST]:
-        return {site.statement for edit in self.edits for site in edit.sites}
+    def size(self) -> int:
+        return len(self.program.places)
 
-    def keeps_the_work_of(self, start: "Attempt") -> bool:
-        """Whether every other assignment that went into the result still does."""
-        return start.used - self.edited <= self.used
+    def keeps_the_work_of(self, before: "Attempt") -> bool:
+        """Whether every variable that went into the result still does, and none has become zero."""
+        wiped = self.trace.zeros - before.trace.zeros
+        return self.trace.unused <= before.trace.unused and not wiped
+
+    def improves_on(self, before: "Attempt") -> bool:
+        """Whether it loses none of the method's values, and reaches more or gets past an error."""
+        if before.trace.error and before.reached == self.reached:
+            return not self.trace.error or len(before.trace.reached) < len(self.trace.reached)
+        return before.reached < self.reached
 
 
+@dataclass
 class Search:
-    """Edits the `sites` of `program`, which fails the trial numbered `shown`."""
+    """Edits a program that fails the trial numbered `shown`."""
 
-    def __init__(
-        self,
-        program: Program,
-        sites: list[Site],
-        method: Method,
-        trials: list[dict[str, Any]],
-        shown: int,
-        passes: Test,
-    ) -> None:
-        self.program, self.sites, self.method, self.budget = program, sites, method, program.budget
-        self.trials, self.shown, self.passes = trials, shown, passes
-        self.lender = Lender(method, trials)
-        self.start = self.attempt(())
-        self.departure = departure(method, self.start.trace)
-        self.singles: list[Edit] = []
-        self.repairs: list[Attempt] = []
-        self.leads: list[Attempt] = []  #: single edits that are not enough, but make progress
-        #: The edits that are no repair: by those before the last, and then by their outcome.
-        self.failures: dict[Edits, dict[Any, list[Edits]]] = {(): {}}
+    right: Program
+    trials: list[dict[str, Any]]
+    shown: int
+    budget: Budget
+    given: set[str]  #: statements that a find-the-bug exercise gave, which are left alone
 
-    def singly(self) -> Iterator[Attempt]:
-        """Yields each repair by one edit. It goes on after the first, which may not be the slip."""
-        self.singles = self._candidates(self.sites, self.start.trace, self.departure)
-        worthwhile = ((edit,) for edit in self.singles if not self._is_beaten(edit))
-        yield from self._try_each(worthwhile, _SINGLES_END)
-        yield from self._in_other_places()
+    def __post_init__(self) -> None:
+        self._method_on = cache(lambda trial: Method(self.right, self.trials[trial]))
+        self.method = self._method_on(self.shown)
+        self._lendable = self.method.lendable()
+        self._untried: dict[Program, Iterator[Edit]] = {}
 
-    def in_pairs(self) -> Iterator[Attempt]:
-        """Yields each repair by two edits, or three."""
-        firsts = [edits[0] for edits, *_ in self.failures[()].values()]
-        yield from self._twice(
-            {edit.mends.words for edit in firsts if edit.mends.rarity <= CLASSIC}
-        )
-        if not self.repairs:
-            self.leads = self._progress_after(self.start, [(edit,) for edit in firsts])
-        for lead in self.leads:
-            if not self.repairs and not self.budget.is_spent():
-                yield from self._follow(lead)
-        if not self.repairs:
-            yield from self._try_each(_pairs(e for e in firsts if e.mends.rarity <= CLASSIC))
-        yield from self._in_other_places()
+    def attempt(self, program: Program, *edits: Edit) -> Attempt:
+        """What `program` works out. It has been made by these `edits`."""
+        self.budget.runs -= 1
+        trace = Trace(program, self.trials[self.shown], _lent=self._lender(self.shown))
+        keys = (step.key for step in trace.outputs if step.key and step.key.telling)
+        strays = any(key not in self.method.given and not self.method.knows(key) for key in keys)
+        return Attempt(edits, program, trace, self.method.reached_by(trace), strays)
 
-    def attempt(self, edits: Edits) -> Attempt:
-        with applied(edits):  # A trace reads its nodes, so it is asked while they are edited.
-            trace = self._trace(edits, self.shown)
-            worked_out = [step for step in trace.outputs if step.key and step.key.telling]
-            used = {s.statement for s in trace.behind_the_end if assigned_names(s.statement)}
-            unused = trace.unused
-        strays = {
-            step.statement
-            for step in worked_out
-            if step.key not in self.method.given and not self.method.knows(step.key)
-        }
-        return Attempt(edits, trace, self.method.reached_by(trace), len(strays), used, unused)
+    def after(self, before: Attempt, edit: Edit) -> Attempt:
+        return self.attempt(before.program.edited(edit.splices), *before.edits, edit)
 
-    def holds_everywhere(self, edits: Edits, test: Test) -> bool:
-        """Whether, with `edits`, the result passes `test` on every trial."""
-        with applied(edits), self.program.unhurried():
-            code, numbers = compiled(self.program.trees), range(len(self.trials))
-            return all(self._holds(self._run(edits, n, code), n, test) for n in numbers)
+    def repairs(self, before: Attempt, passes: Test, until: float) -> Iterator[Attempt]:
+        """Yields the repairs by one more edit, `until` this share of the time is spent.
 
-    def never_loses(self, edits: Edits) -> bool:
-        """Whether `edits` lose none of the method's values on the first four trials either."""
-        for trial, inputs in enumerate(self.trials[:4]):
-            method = Method(self.method.program.function, inputs, self.budget)
-            before = method.reached_by(self._trace((), trial))
-            with applied(edits):
-                after = method.reached_by(self._trace(edits, trial))
-            if not before <= after:
-                return False
-        return True
-
-    def _candidates(self, sites: list[Site], trace: Trace, found: Departure) -> list[Edit]:
-        """The edits of `sites`, the likeliest first.
-
-        An edit counts as a grade more common where the values first go wrong, which is in one of
-        the first two suspects, and as a grade rarer in a statement that is cleared.
+        Called again, it carries on where it stopped.
         """
-        grades = dict.fromkeys(found.statements, 0)
-        grades |= {step.statement: -1 for step in found.suspects[:2]}
+        if before.program not in self._untried:
+            self._untried[before.program] = iter(self._candidates(before))
+        untried, enough = self._untried[before.program], float("inf")
+        while not self.budget.is_spent(until) and (edit := next(untried, None)):
+            if edit.rarity > enough:
+                continue
+            run = self._run(before.program.edited(edit.splices), self.shown)
+            if self._holds(run, self.shown, passes) and self.always(before, edit, passes):
+                yield (repair := self.after(before, self.trimmed(before, edit, passes)))
+                # No repair that is over a grade rarer can beat one that leaves nothing astray.
+                if not repair.strays and not repair.borrows:
+                    enough = min(enough, edit.rarity + 1)
+            elif not run.error or before.trace.error and not isinstance(run.error, SyntaxError):
+                before.failures[repr(run.error) if run.error else result_key(run.result)] += [edit]
+
+    def always(self, before: Attempt, edit: Edit, test: Test) -> bool:
+        """Whether, with `edit`, the result passes `test` on every trial."""
+        program = before.program.edited(edit.splices).unhurried()
+        return all(self._holds(self._run(program, n), n, test) for n in range(len(self.trials)))
+
+    def trimmed(self, before: Attempt, edit: Edit, test: Test) -> Edit:
+        """`edit`, without those of its places that it does not need to pass `test`."""
+        for part in edit.parts:
+            rest = [other for other in edit.parts if other is not part]
+            if rest and self.always(before, together(rest), test):
+                edit = together(rest)
+        return edit
+
+    def leads(self, before: Attempt, until: float) -> list[Attempt]:
+        """The edits that were no repair but make progress, the most first."""
+        leads = []
+        # Edits with one outcome are as good as one. A loan's outcome may be NaN, like many.
+        failures = before.failures.values()
+        for edit in (
+            it for alike in failures for it in alike if it is alike[0] or it.words == LOAN
+        ):
+            keeps_lines = not any("\n" in new for *_, new in edit.splices)
+            if edit.rarity < UNUSUAL and keeps_lines and not self.budget.is_spent(until):
+                leads.append(self.after(before, edit))
+        leads = [lead for lead in leads if lead.improves_on(before)]
+        return sorted(leads, key=lambda it: (it.borrows, -len(it.reached), it.rarity))
+
+    def _candidates(self, before: Attempt) -> list[Edit]:
+        """The edits of its program, the likeliest first.
+
+        An edit counts as a grade more common in the first two suspects, where most slips are, and
+        a grade rarer in a statement that is cleared, or if its slip fits ten times as many places.
+        """
+        found = departure(self.method, before.trace)
+        grades = dict.fromkeys(found.doubted, 0) | dict.fromkeys(list(found.suspects)[:2], -1)
+        # In a long function, time does not reach beyond the first few suspects.
+        in_doubt = found.doubted - {*list(found.suspects)[3:]}
+        edits = edits_of(before.program, before.trace, True, in_doubt)
+        edits += self._loans(before.trace, found)
+        edits = [it for it in edits if self.given.isdisjoint(p.line for p in it.places)]
+        spread = Counter((edit.words, edit.rarity) for edit in edits)
 
         def rarity(edit: Edit) -> float:
-            return edit.mends.rarity + min(grades.get(site.statement, 1) for site in edit.sites)
+            grade = min(grades.get(place.statement, 1) for place in edit.places)
+            return edit.rarity + grade + math.log10(spread[edit.words, edit.rarity])
 
-        edits = [*edits_of(sites, trace), *self.lender.loans(sites, trace, found)]
         return sorted(edits, key=rarity)
 
-    def _is_beaten(self, edit: Edit) -> bool:
-        """Whether a repair is known that leaves nothing astray, and is over a grade more common."""
-        return any(not it.strays and it.rarity + 1 < edit.mends.rarity for it in self.repairs)
+    def _loans(self, trace: Trace, found: Departure) -> Iterator[Edit]:
+        """Puts a value of the method's in the place of an expression that is in doubt."""
+        had = {step.key for step in trace.steps}
+        failing = trace.failed_at.around if trace.failed_at else []
+        for place in sorted({*trace.at, *failing}, key=lambda it: (len(it.text), it.start)):
+            steps = trace.at.get(place, [])
+            if isinstance(place.node, ast.stmt) or place.statement not in found.doubted:
+                continue
+            suspect = found.suspects.get(place.statement)
+            first = [suspect] if suspect and place.is_output else steps[:1]
+            makers = {it.place.statement for it in behind(first, lambda step: step.sources)}
+            if not makers.isdisjoint(found.suspects.keys() - {place.statement}):
+                continue  # A loan would hide a slip in the suspect that this reads.
+            shapes = [step.key.shape for step in steps if step.key]
+            for number, key in enumerate(self._lendable.values()):
+                is_a_variable = place.is_output and key.shape in shapes and self.method.names(key)
+                if key not in had and is_a_variable and place.statement in found.suspects:
+                    # It comes early, and keeps the parts' values: as a lead it shows the line.
+                    yield rewritten(place, f"({place.text}, _lent({number}))[1]", LOAN, 1)
+                elif key not in had or isinstance(place.node, ast.Name | ast.Constant):
+                    yield rewritten(place, f"_lent({number})", LOAN, UNUSUAL)
 
-    def _in_other_places(self) -> Iterator[Attempt]:
-        """A slip that seems to be repeated may have been made in fewer places, or earlier."""
-        if self.repairs and all(len(repair.lines) > 1 for repair in self.repairs):
-            yield from self._twice({repair.edits[0].mends.words for repair in self.repairs}, 1)
+    def _lender(self, trial: int) -> Callable[[int], Any]:
+        """For one run: gives the method's value of this number, pass by pass."""
 
-    def _twice(self, slips: set[str], until: float = _TWICE_END) -> Iterator[Attempt]:
-        """Tries each of these kinds of slip in two places, first in two that are written alike."""
-        twins, kinds = defaultdict(list), defaultdict(list)
-        for edit in self.singles:
-            if edit.mends.words in slips and not edit.parts:
-                kinds[edit.mends.words].append(edit)
-                if edit.sites[0].size > 3:  # All short expressions look alike.
-                    twins[edit.mends.words, edit.sites[0].skeleton].append(edit)
-        signs_first = sorted(twins.values(), key=lambda alike: alike[0].mends.words != SIGN.words)
-        groups = (*signs_first, *sorted(kinds.values(), key=len))
-        pairs = dict.fromkeys(pair for alike in groups for pair in _pairs(alike))
-        return self._try_each(((together(pair),) for pair in pairs), until)
+        @cache
+        def passes(number: int) -> Iterator[Any]:
+            values = self._method_on(trial).trace.values([*self._lendable][number])
+            return chain(values, repeat(values[-1]))
 
-    def _progress_after(self, before: Attempt, tried: list[Edits]) -> list[Attempt]:
-        """Those of `tried` that make progress, the most first."""
-        leads = []
-        for edits in tried:
-            is_worthwhile = edits[-1].mends.rarity <= UNUSUAL
-            if self.budget.is_spent(_LEADS_END):
-                break
-            if is_worthwhile and _is_progress(before, after := self.attempt(edits)):
-                leads.append(after)
-        return sorted(leads, key=lambda it: (it.borrows, -len(it.reached), it.strays, it.rarity))
+        return lambda number: running.copied(next(passes(number)))
 
-    def _follow(self, lead: Attempt) -> Iterator[Attempt]:
-        """Seeks one more edit after those of `lead`, and then another after the best of these."""
-        with applied(lead.edits):
-            found = departure(self.method, lead.trace)
-            doubted = found.statements
-            sites = [s for s in self.sites if s.statement in doubted and s.is_in_place]
-            edits = self._candidates(sites, lead.trace, found)
-        # A wrong start or count shows no doubtful value, so classic slips are tried everywhere.
-        elsewhere = (edit for edit in self.singles if edit.sites[0].statement not in doubted)
-        edits += [edit for edit in elsewhere if edit.mends.rarity <= CLASSIC]
-        for edit in sorted(edits, key=lambda edit: edit.mends.rarity):
-            if self.repairs and edit.mends.rarity > CLASSIC:
-                return
-            # After a loan, or after two edits, a further loan could make the answer unaided.
-            if not (edit.is_loan and (lead.borrows or len(lead.edits) > 1)):
-                yield from self._try_each([(*lead.edits, edit)])
-        if len(lead.edits) + 1 < _MOST_EDITS and not self.repairs:
-            tried = [edits for edits, *_ in self.failures.get(lead.edits, {}).values()]
-            for further in self._progress_after(lead, tried)[:1]:
-                yield from self._follow(further)
-
-    def _try_each(self, candidates: Iterable[Edits], until: float = 1) -> Iterator[Attempt]:
-        """Yields the repairs and notes the failures, `until` this share of the time."""
-        for edits in candidates:
-            if self.budget.is_spent(until):
-                return
-            with applied(edits):
-                run = self._run(edits, self.shown)
-            is_promising = self._holds(run, self.shown, self.passes)
-            if is_promising and self.holds_everywhere(edits, self.passes):
-                self.repairs.append(self.attempt(self.trimmed(edits, self.passes)))
-                yield self.repairs[-1]
-            elif not run.error or self.start.trace.error:
-                outcome = repr(run.error) if run.error else result_key(run.result)
-                self.failures.setdefault(edits[:-1], {}).setdefault(outcome, []).append(edits)
-
-    def trimmed(self, edits: Edits, test: Test) -> Edits:
-        """`edits`, without those places of a repeated last one that `test` does not need."""
-        *earlier, last = edits
-        parts = list(last.parts)
-        for part in last.parts:
-            rest = [other for other in parts if other is not part]
-            if rest and self.holds_everywhere((*earlier, together(rest)), test):
-                parts = rest
-        return (*earlier, together(parts)) if parts else edits
+    def _run(self, program: Program, trial: int) -> Run:
+        self.budget.runs -= 1
+        return program.run(self.trials[trial], _lent=self._lender(trial))
 
     def _holds(self, run: Run, trial: int, test: Test) -> bool:
         if run.error or not test(run.result, trial):
             return False
         return not running.changed(self.trials[trial], run.inputs)
 
-    def _run(self, edits: Edits, trial: int, code: Any = None) -> Run:
-        return self.program.run(self.trials[trial], code, self._lent(edits, trial))
 
-    def _trace(self, edits: Edits, trial: int) -> Trace:
-        return Trace(self.program, self.trials[trial], self._lent(edits, trial))
+def likeliest(repairs: list[Attempt], start: Attempt) -> list[Attempt]:
+    """The best repair, and then any on other lines that nothing speaks against.
 
-    def _lent(self, edits: Edits, trial: int) -> dict[str, Any]:
-        if not any(edit.is_loan for edit in edits):
-            return {}
-        return {name: running.copied(x) for name, x in self.lender.values_on(trial).items()}
+    Rarity is too rough an estimate to rule out a repair that is only one grade rarer.
+    """
+    variables = start.reached.intersection(step.key for step in start.trace.outputs)
+
+    def by_values(repair: Attempt) -> tuple[bool, int, int]:
+        # A loan says less than an edit: it does not tell what the slip is.
+        spoilt = variables.difference(step.key for step in repair.trace.outputs)
+        return repair.borrows, -len(repair.reached - start.reached), len(spoilt)
+
+    best, *others = sorted(repairs, key=lambda it: (by_values(it), it.rarity, it.size, it.lines))
+    # A step that does not belong can also be cancelled, by adding its inverse.
+    shorter = (it for it in others if it.size < start.size < best.size and not it.borrows)
+    chosen = [next((it for it in shorter if it.lines == best.lines), best)]
+    for other in others:
+        is_as_good = by_values(other) == by_values(best) and other.rarity <= best.rarity + 1
+        is_elsewhere = all(set(other.lines).isdisjoint(it.lines) for it in chosen)
+        if is_as_good and is_elsewhere and not chosen[0].size < start.size < other.size:
+            chosen.append(other)
+    return chosen
 
 
-def _pairs(edits: Iterable[Edit]) -> list[Edits]:
-    """Each two of the first 60 that can be made together, which is more than time allows."""
-    pairs = (pair for pair in combinations(list(edits)[:60], 2) if not overlap(*pair))
-    return sorted(pairs, key=lambda pair: pair[0].mends.rarity + pair[1].mends.rarity)
-
-
-def _is_progress(before: Attempt, after: Attempt) -> bool:
-    """Whether it loses none of the method's values, and reaches more or gets past an error."""
-    if before.trace.error and before.reached == after.reached:
-        return not after.trace.error or before.trace.reached < after.trace.reached
-    return before.reached < after.reached
+def is_the_slip(repair: Attempt, start: Attempt) -> bool:
+    """Whether it leaves no value astray, or else wastes no work and is borne out or usual."""
+    if not repair.strays:
+        return True
+    gained = repair.reached - start.reached - set(result_key(repair.trace.result))
+    is_borne_out = bool(gained) and start.reached <= repair.reached
+    is_usual = all(edit.rarity < UNUSUAL for edit in repair.edits)
+    return repair.keeps_the_work_of(start) and (is_borne_out or is_usual)

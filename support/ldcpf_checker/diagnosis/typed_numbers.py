@@ -1,13 +1,12 @@
 """Guesses the slip behind a typed number, by making slips in the method's own calculation.
 
-Thousands of slips give thousands of numbers, and some match any answer by chance. So each match
-is weighed by how common its slips are and how many digits it explains, against the other matches
-and against the chance that the cause is none of them. Only a clear winner is spoken of.
+Hundreds of slips give hundreds of numbers, and some match any answer by chance. So each match is
+weighed by how common its slips are and how many digits it explains, against the other matches and
+against the chance that the cause is none of them. Only a clear winner is spoken of.
 """
 
 import ast
 import re
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -16,24 +15,22 @@ from typing import Any
 
 import numpy as np
 
-from ldcpf_checker.diagnosis.edits import applied, edits_of, overlap
+from ldcpf_checker.diagnosis.edits import Edit, edits_of
 from ldcpf_checker.diagnosis.fingerprints import key_of
-from ldcpf_checker.diagnosis.program import Budget, Program
-from ldcpf_checker.diagnosis.sites import Edit, sites_of
+from ldcpf_checker.diagnosis.places import names_in
+from ldcpf_checker.diagnosis.program import Budget, Program, program_of
 from ldcpf_checker.diagnosis.slips import COMMON, SIGN
-from ldcpf_checker.diagnosis.syntax import assigned_names
 from ldcpf_checker.diagnosis.trace import Trace
-from ldcpf_checker.results import UNIT_SLIPS, rounding_of
+from ldcpf_checker.results import UNIT_SLIPS
 from ldcpf_checker.source import parameters
 from ldcpf_checker.wrong_lines import Mistake, combined
 
-# Estimated shares of all wrong answers, by their cause: a listed mistake, a slip that an edit
-# makes, a last slip of sign, order or unit, and a cause that nothing here can make.
-_LISTED, _EDITED, _FINISHING, _UNKNOWN = 0.3, 0.2, 0.04, 0.25
+# Rough shares of wrong answers, by their cause: a listed mistake, a slip that an edit makes, a
+# last slip of unit, one of sign or order, and a cause that nothing here can make.
+_LISTED, _EDITED, _UNIT, _SIGN_OR_ORDER, _UNKNOWN = 0.6, 0.1, 0.08, 0.03, 0.15
 _PER_GRADE = 0.15  # how much less often a slip is made for each grade of its rarity
 _ROUGH = 0.07  # the share of answers that were rounded on the way, and not just at the end
-_CONFIDENCE = 0.7  # the share of all the weight that what is said must have
-_ANOTHER = "Something else is wrong as well, which this number does not show."
+_CONFIDENCE = 0.85  # the share of all the weight that what is said must have
 
 Slips = tuple[str, ...]  # sentences, on slips that are made together
 
@@ -44,113 +41,76 @@ class Guess:
     value: Any
     weight: float
 
+    def then(self, second: "Guess") -> "Guess":
+        """Both slips, where `second` has been worked out with this one made."""
+        return Guess(self.slips + second.slips, second.value, self.weight * second.weight)
 
-def explain(
-    got: Any,
+
+def guesses(
     right: Callable[..., Any],
     inputs: dict[str, Any],
     listed: Sequence[Mistake],
     unit: str,
-    tol: float,
-    searched: bool,
     seen: set[str],
     seconds: float,
-) -> list[Slips]:
-    """The one or two likely ways to `got`, or none if no match is telling.
-
-    `seen` are the names that the learner knows from the exercise.
-    """
-    budget, wanted = Budget(seconds), _numbers(right(**inputs))
-    each = _LISTED / max(len(listed), 4)
-    known = {m.commit: Guess((m.diagnosis,), _numbers(m.commit(**inputs)), each) for m in listed}
-    guesses = [Guess((), wanted, 1.0), *known.values()]
-    guesses += _edited(right, inputs, budget, seen, pairs=True)
-    guesses += _listed_pairs(listed, inputs, budget, each)
-    for commit, mistake in known.items():
-        guesses += [
-            _both(mistake, guess) for guess in _edited(commit, inputs, budget, seen, pairs=False)
-        ]
-    finishes = [(-1.0, _sentence(SIGN.words), 1), *([(*UNIT_SLIPS[unit], 2)] if unit else [])]
-    for factor, words, often in finishes:
-        guesses += [
-            _both(guess, Guess((words,), factor * guess.value, often * _FINISHING))
-            for guess in guesses
-            if len(guess.slips) < 2
-        ]
-    if wanted.size > 1:
-        turned = Guess(("The numbers are in the reverse order.",), None, _FINISHING)
-        guesses += [_both(it, replace(turned, value=it.value[::-1])) for it in known.values()]
-    guesses = [guess for guess in guesses if guess.value.shape == wanted.shape]
-    wrong = [guess for guess in guesses if abs(guess.value - wanted).max() > tol]
-    # A sheet asks for digits down to about `tol`, so a short number is seldom a coarser one.
-    width = tol if searched else min(rounding_of(got), 0.5 * 10 ** np.floor(np.log10(tol)))
-    return _clear_winners(got.ravel(), wrong, wanted.ravel(), width, tol)
-
-
-def _both(first: Guess, second: Guess) -> Guess:
-    return Guess(first.slips + second.slips, second.value, first.weight * second.weight)
-
-
-def _listed_pairs(
-    listed: Sequence[Mistake], inputs: dict[str, Any], budget: Budget, each: float
-) -> Iterator[Guess]:
-    """Two mistakes that change different lines of the method can be made together."""
-    for first, second in combinations(listed, 2):
-        if not budget.is_spent() and (both := combined(first.commit, second.commit)):
+) -> list[Guess]:
+    """What each slip gives, and each likely pair. The learner knows the names in `seen`."""
+    budget = Budget(seconds)
+    # The commonest mistakes are listed first: the tenth gets a quarter of the first one's weight.
+    shares = 1 / (3 + np.arange(len(listed)))
+    known = {
+        it.commit: Guess((it.diagnosis,), _numbers(it.commit(**inputs)), _LISTED * share)
+        for it, share in zip(listed, shares / shares.sum(), strict=True)
+    }
+    singles = [*known.values(), *_edited(right, inputs, seen, budget)]
+    pairs = [guess.then(last) for guess in singles for last in _last_slips(guess.value, unit)]
+    for first, second in combinations(known, 2):
+        # Two mistakes that change different lines of the method can be made together.
+        if not budget.is_spent() and (both := combined(first, second)):
             with suppress(Exception):  # The two together may leave a network with no solution.
-                yield Guess((first.diagnosis, second.diagnosis), _numbers(both(**inputs)), each**2)
+                value = _numbers(both(**inputs))
+                pairs.append(known[first].then(replace(known[second], value=value)))
+    return singles + pairs
+
+
+def _last_slips(value: Any, unit: str) -> Iterator[Guess]:
+    yield Guess((_sentence(SIGN),), -value, _SIGN_OR_ORDER)
+    if value.shape == (2,):
+        yield Guess(("The numbers are in the reverse order.",), value[::-1], _SIGN_OR_ORDER)
+    if unit:
+        factor, words = UNIT_SLIPS[unit]
+        yield Guess((words,), factor * value, _UNIT)
 
 
 def _edited(
-    function: Callable[..., Any],
-    inputs: dict[str, Any],
-    budget: Budget,
-    seen: set[str],
-    pairs: bool,
+    function: Callable[..., Any], inputs: dict[str, Any], seen: set[str], budget: Budget
 ) -> list[Guess]:
-    """The results of `function` with one slip and, for `pairs`, with two."""
-    program = Program(function, budget)
-    if budget.is_spent() or not program.trees or not is_a_formula(program):
+    """The results of `function` with each common slip."""
+    program = program_of(function)
+    if not program or not is_a_formula(program):
         return []
-    program.longest_range = program.most_passes = 200
-    inputs = {name: inputs[name] for name in parameters(program.trees[0]) if name in inputs}
-    start = Trace(program, inputs)
-
-    def results(first: list[Edit], edits: list[Edit]) -> Iterator[tuple[Edit, Any]]:
-        for edit in edits if not start.error else ():
-            if budget.is_spent(0.3 if first else 1):  # Pairs leave time for the listed mistakes.
-                return
-            with applied([*first, edit]):
-                run = program.run(inputs)
-            if not run.error and np.isfinite(value := _numbers(run.result)).all():
-                yield edit, value
-
-    edits = edits_of(sites_of(program), start)
-    edits = [edit for edit in edits if edit.commits.rarity <= (3.5 if pairs else COMMON)]
-    edits.sort(key=lambda edit: edit.commits.rarity)
-    firsts: dict[Any, tuple[Edit, Guess]] = {}  # Edits that give the same number are one slip.
-    for edit, value in results([], edits):
-        if (key := key_of(value)) != key_of(_numbers(start.result)):
-            guess = Guess((_worded(edit, seen),), value, _PER_GRADE**edit.commits.rarity)
-            firsts.setdefault(key, (edit, guess))
-    scale = _EDITED / max(1, sum(guess.weight for _, guess in firsts.values()))
-    singles = {edit: replace(guess, weight=scale * guess.weight) for edit, guess in firsts.values()}
-    guesses = list(singles.values())
-    common = [edit for edit in singles if pairs and edit.commits.rarity <= COMMON]
-    for number, first in enumerate(common):
-        apart = [edit for edit in common[:number] if not overlap(edit, first)]
-        for second, value in results([first], apart):
-            guesses.append(replace(_both(singles[second], singles[first]), value=value))
-    return guesses
+    program = replace(program, longest_loop=200)
+    inputs = {name: inputs[name] for name in parameters(program.places[0].node) if name in inputs}
+    start, found = Trace(program, inputs), dict[Any, Guess]()
+    edits = [] if start.error else edits_of(program, start, undoing=False)
+    for edit in sorted(edits, key=lambda edit: edit.rarity):
+        if edit.rarity > COMMON or budget.is_spent():
+            break
+        budget.runs -= 1
+        value = _numbers(program.edited(edit.splices).run(inputs).result)
+        if np.isfinite(value).all():  # Edits that give the same number are one slip.
+            guess = Guess((_worded(edit, seen),), value, _PER_GRADE**edit.rarity)
+            found.setdefault(key_of(value), guess)
+    found.pop(key_of(_numbers(start.result)), None)
+    scale = _EDITED / max(1, sum(guess.weight for guess in found.values()))
+    return [replace(guess, weight=scale * guess.weight) for guess in found.values()]
 
 
 def is_a_formula(program: Program) -> bool:
     """Whether it needs only NumPy and SciPy. An edited call of a solver could take minutes."""
-    edited = {tree.name for tree in program.trees}
     homes = (
         getattr(value, "__module__", None) or getattr(value, "__name__", "numpy")
-        for name, value in program.outside.items()
-        if name not in edited
+        for value in program.outside.values()
     )
     return all(home.partition(".")[0] in ("numpy", "scipy", "math") for home in homes)
 
@@ -164,15 +124,14 @@ def _numbers(result: Any) -> Any:
 
 def _worded(edit: Edit, seen: set[str]) -> str:
     """The slip in a sentence. Of the method's variables, it names only those that are `seen`."""
-    site, words = edit.sites[0], edit.commits.words
+    place, (_, end, new), words = edit.places[0], edit.splices[0], edit.words
     if not seen.issuperset(re.findall(r"`(\w+)`", words)):
-        words = re.sub(r" with `.*`", "", words)
-        words = "one quantity is used in place of another" if "`" in words else words
-    inner = site.node.args[0] if isinstance(site.node, ast.Call) and site.node.args else site.node
-    inner = getattr(inner, "left", inner) if "square" in words else inner
-    if isinstance(inner, ast.Name) and inner.id in seen and f"`{inner.id}`" not in words:
-        words += f", at `{inner.id}`"
-    targets = [name for name in assigned_names(site.statement) if name in seen]
+        words = "one quantity is used in place of another"
+    names = names_in(place.node) if isinstance(place.node, ast.expr) else []
+    lost = [name for name in names if end == place.end and name not in re.findall(r"\w+", new)]
+    if 0 < len(at := lost or names) < 3 and seen.issuperset(at):
+        words += ", at " + " and ".join(f"`{name}`" for name in at)
+    targets = [name for name in place.sets if name in seen]
     return _sentence(f"in working out `{targets[0]}`, {words}" if targets else words)
 
 
@@ -180,14 +139,19 @@ def _sentence(words: str) -> str:
     return f"{words[0].upper()}{words[1:]}."
 
 
-def _clear_winners(
-    got: Any, guesses: list[Guess], wanted: Any, width: float, tol: float
+def clear_winners(
+    got: Any, wanted: Any, among: list[Guess], width: float, tol: float
 ) -> list[Slips]:
-    """The slips of the one or two guesses that hold most of the weight."""
-    values = np.array([guess.value.ravel() for guess in guesses]).reshape(-1, got.size)
-    # Rounding the answer moves it by `width`. Rounding on the way moves it a little more.
+    """The slips of the one or two guesses that explain `got` far better than all else, or none.
+
+    To round the answer may have moved it by `width`.
+    """
+    among = [it for it in among if it.value.shape == wanted.shape]
+    among = [it for it in among if abs(it.value - wanted).max() > tol]
+    got, wanted = got.ravel(), wanted.ravel()
+    values = np.array([guess.value.ravel() for guess in among]).reshape(-1, got.size)
     exact = np.maximum(width, 1e-6 * abs(got))
-    rough = np.maximum(2 * exact + 1e-3 * abs(got), min(rounding_of(got), 0.05 * abs(got).max()))
+    rough = 2 * exact + 1e-3 * abs(got)  # as when four digits are kept on the way
     # An entry that is right tells nothing, except that a guess must leave it so.
     is_right = abs(got - wanted) <= tol
     likelihood = np.zeros(len(values))
@@ -201,18 +165,11 @@ def _clear_winners(
     best: dict[Any, tuple[float, Slips]] = {}  # Two ways to one number count once.
     for index in np.flatnonzero(likelihood):
         key = key_of(values[index])
-        entry = guesses[index].weight * likelihood[index], guesses[index].slips
+        entry = among[index].weight * likelihood[index], among[index].slips
         best[key] = max(best.get(key, entry), entry)
     ranked = sorted(best.values(), reverse=True)
     needed = _CONFIDENCE * (sum(weight for weight, _ in ranked) + chance)
     for count in (1, 2):
-        # To offer two says less, so together they must hold a little more.
-        if sum(weight for weight, _ in ranked[:count]) >= needed * (1 if count == 1 else 1.15):
+        if sum(weight for weight, _ in ranked[:count]) >= needed:
             return [slips for _, slips in ranked[:count]]
-    # A short number fits several pairs of slips, which may still have one in common.
-    shares: dict[str, float] = defaultdict(float)
-    for weight, slips in ranked:
-        for words in slips:
-            shares[words] += weight
-    common = [words for words, share in shares.items() if share >= needed]
-    return [(common[0], _ANOTHER)] if common else []
+    return []

@@ -1,13 +1,12 @@
 """Puts what the diagnosis has found into words, with the learner's own lines and names."""
 
 import ast
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from itertools import groupby
 
-from ldcpf_checker.diagnosis.departure import Departure
-from ldcpf_checker.diagnosis.edits import applied
+from ldcpf_checker.diagnosis.edits import Edit, together
 from ldcpf_checker.diagnosis.program import Program
-from ldcpf_checker.diagnosis.sites import Edit
+from ldcpf_checker.diagnosis.repair import Attempt
 from ldcpf_checker.source import quoted
 
 
@@ -19,38 +18,35 @@ def lines(numbers: Iterable[int], joint: str = "and") -> str:
     return f"{'lines' if joint == 'and' else 'line'} {', '.join(earlier)} {joint} {last}"
 
 
-def slips(edits: Sequence[Edit]) -> list[str]:
-    """A sentence for each kind of slip that `edits` mend, with its place."""
-    ordered = sorted(edits, key=lambda edit: edit.sites[0].line)
-    kinds = groupby(ordered, key=lambda edit: edit.mends.words)
-    return [f"{_place([*alike])}: {words}." for words, alike in kinds]
+def slips(attempt: Attempt) -> list[str]:
+    """A sentence for each kind of slip that its edits undo, with the place."""
+    ordered = sorted(attempt.edits, key=lambda edit: attempt.program.line_of(edit.places[0]))
+    kinds = groupby(ordered, key=lambda edit: edit.words)
+    return [f"{_where(attempt.program, together([*alike]))}: {words}." for words, alike in kinds]
 
 
-def agreeing(found: Departure) -> str:
-    """A sentence on the last few variables that are right, or ''."""
-    names = ", ".join(f"`{name}`" for name in found.agreeing[-6:])
-    return f"These agree with the method's values: {names}." if names else ""
+def agreeing(names: list[str]) -> str:
+    """A sentence on the last few of these variables, which are right, or ''."""
+    listed = ", ".join(f"`{name}`" for name in names[-6:])
+    return f"These agree with the method's values: {listed}." if names else ""
 
 
-def source_with(program: Program, edits: Sequence[Edit]) -> list[str]:
-    """The lines of the program with `edits`, as Python would write them."""
-    with applied(edits):
-        text = "\n".join(map(ast.unparse, program.trees))
-    return [line for line in text.splitlines() if "_count_pass" not in line]
+def mended_lines(before: Program, after: Program) -> str:
+    """The lines that have changed or, if some have only moved, all lines."""
+    old, new = (ast.unparse(ast.parse(it.text)).splitlines() for it in (before, after))
+    new = [line for line in new if line in old or line.strip() != "pass"]
+    has_moved = {*map(str.strip, old)} == {*map(str.strip, new)}
+    return "\n".join(
+        line for line in new if line.strip() != "None" and (has_moved or line not in old)
+    )
 
 
-def mended_lines(program: Program, edits: Sequence[Edit]) -> str:
-    """The lines that `edits` change or, if they only move some, all lines."""
-    before, after = source_with(program, ()), source_with(program, edits)
-    return "\n".join([line for line in after if line not in before] or after)
-
-
-def _place(edits: list[Edit]) -> str:
-    sites = [site for edit in edits for site in edit.sites]
-    where = lines(site.line for site in sites).capitalize()
-    if len(sites) > 1:
-        return f"{where}, in {len(sites)} places"
-    node = sites[0].node
-    if isinstance(node, ast.BinOp) and edits[0].swaps_an_operator and sites[0].size > 5:
+def _where(program: Program, edit: Edit) -> str:
+    where = lines(map(program.line_of, edit.places)).capitalize()
+    (place, *more), node = edit.places, edit.places[0].node
+    if more:
+        return f"{where}, in {len(edit.places)} places"
+    is_an_operator = len(edit.splices) == 1 and edit.splices[0][0] > place.start
+    if isinstance(node, ast.BinOp) and is_an_operator and len(place.text) > 15:
         return f"{where}, just before {quoted(node.right)}"
     return f"{where}, at {quoted(node)}" if isinstance(node, ast.expr) else where

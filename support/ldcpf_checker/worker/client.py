@@ -107,11 +107,8 @@ class Worker:
 _resting: list[Worker] = []  # at most one, unless threads check at the same time
 
 
-def run(job: Job, retry: bool = False) -> tuple[Any, Ending]:
-    """The result in the job's last report, and how it ended. Raises `Unavailable`.
-
-    With `retry`, a job that crashes a used worker gets a new one: an earlier job may be at fault.
-    """
+def run(job: Job) -> tuple[Any, Ending]:
+    """The result in the job's last report, and how it ended. Raises `Unavailable`."""
     try:
         from ldcpf_checker.worker.sending import pickled  # An old environment lacks cloudpickle.
 
@@ -127,10 +124,13 @@ def run(job: Job, retry: bool = False) -> tuple[Any, Ending]:
             _resting.append(worker)
         else:
             worker.end()
-    if is_used and ending is Ending.CRASHED and (retry or result is None):
-        return run(job)
+    if is_used and ending is Ending.CRASHED and result is None:
+        return run(job)  # It had ended before this job.
     if result is None:
         raise Unavailable
+    if not _resting:
+        with suppress(OSError):
+            _resting.append(Worker())  # It gets ready while the learner reads.
     return result, ending
 
 

@@ -1,6 +1,7 @@
-"""The worker's main loop. It imports NumPy only with a job, when `Scratch` is in place."""
+"""The worker's main loop. It imports NumPy only when `Scratch` is in place."""
 
 import builtins
+import importlib
 import os
 import pickle
 import sys
@@ -33,6 +34,7 @@ def serve(scratch_folder: str) -> None:
     vars(builtins)["display"] = lambda *things, **_: print(*things)  # as in a notebook
     sys.dont_write_bytecode = True
     scratch, versions = Scratch(scratch_folder), dict[str, float]()
+    importlib.import_module("ldcpf_checker.function")  # which every job needs, and is slow
 
     def send(message: object) -> None:
         replies.write(pickle.dumps(message))

@@ -19,7 +19,7 @@ def test_the_manual_states_the_counts_of_the_verdicts():
     count = Counter(row["verdict"] for row in ROWS if not row["correct"])
     manual = " ".join((ROOT / "docs" / "feedback.md").read_text(encoding="utf-8").split())
     assert f"{count['true']} ({count['true'] / count.total():.1%}) got a true cause" in manual
-    assert f"{count['symptom']} got a symptom, and {count['misleading']} were misled" in manual
+    assert f"{count['symptom']} got a symptom, and {count['misleading']} was misled" in manual
 
 
 @pytest.mark.slow

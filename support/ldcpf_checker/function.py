@@ -205,7 +205,8 @@ class Function(Exercise):
             message = f"It passes all {len(trials)} trials. {self.lesson} {remark}"
             return Feedback(Status.RIGHT, message.strip()), None
         first, *later = found
-        feedback = self._recognise(answer, outcomes, trials, list(found)) or found[first]
+        parts = parts_of(references[0])
+        feedback = self._recognise(answer, outcomes, trials, list(found), parts) or found[first]
         details = _details(
             trials[first], outcomes[first], None if self.judge else references[first]
         )
@@ -262,9 +263,9 @@ class Function(Exercise):
         outcomes: list[running.Outcome],
         trials: list[Trial],
         failed: list[int],
+        parts: int,
     ) -> Feedback | None:
-        """The known mistake that gives the learner's results on every trial."""
-        parts = parts_of(self.right(*trials[0].inputs.values()))
+        """The known mistake that gives the learner's results, of so many `parts`, on all trials."""
         try:
             results = [as_result(outcome.value, parts) for outcome in outcomes]
         except NotNumbers:

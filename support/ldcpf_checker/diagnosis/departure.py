@@ -91,7 +91,7 @@ def _does_work(step: Step) -> bool:
     place = step.place
     if isinstance(place.statement.node, ast.For) and not (step.key and step.key.telling):
         return False
-    is_zeros = isinstance(step.value, np.ndarray | list) and step.key and not any(step.key.entries)
+    is_zeros = isinstance(step.value, np.ndarray | list) and step.key and step.key.is_zero
     is_a_start = is_zeros or not names_in(place.node) or called_name(place.node).startswith("empty")
     if is_a_start and not place.is_a_test:
         return False

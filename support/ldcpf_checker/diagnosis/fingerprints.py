@@ -25,6 +25,10 @@ class Key(NamedTuple):
         return bool(self.telling) or len(self.entries) > 3 and len({*self.entries} - {np.inf}) > 1
 
     @property
+    def is_zero(self) -> bool:
+        return not any(self.entries)
+
+    @property
     def negated(self) -> "Key":
         return Key(self.shape, tuple(-entry for entry in self.entries))
 

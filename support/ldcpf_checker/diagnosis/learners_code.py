@@ -8,7 +8,7 @@ from typing import Any
 
 from ldcpf_checker import running
 from ldcpf_checker.diagnosis import symptoms, wording
-from ldcpf_checker.diagnosis.departure import departure, feeding, is_certain
+from ldcpf_checker.diagnosis.departure import feeding, is_certain
 from ldcpf_checker.diagnosis.fingerprints import result_key
 from ldcpf_checker.diagnosis.places import Place
 from ldcpf_checker.diagnosis.program import Budget, Program, program_of
@@ -51,17 +51,16 @@ def findings(function: Callable[..., Any], problem: Problem, seconds: float) -> 
     program, right = program_of(function), program_of(problem.right)
     if not program or not right:
         return
+    # To point at a line that a find-the-bug exercise gave would give its bug away.
+    search = Search(right, problem.trials, problem.shown, budget, _statements_of(problem.starter))
     run = program.run(inputs)
-    is_right = not run.error and problem.passes(run.result, problem.shown)
-    if is_right and not running.changed(inputs, run.inputs):
+    if search.holds(run, problem.shown, problem.passes):
         return  # The slip is in what the copy lacks, such as a decorator.
     # Loops are cut as short as the result allows. The course's iterations need 60 passes at most.
     for shorter in (replace(program, longest_loop=passes) for passes in (60, 1000)):
         if result_key(shorter.run(inputs).result) == result_key(run.result):
             program = shorter
             break
-    # To point at a line that a find-the-bug exercise gave would give its bug away.
-    search = Search(right, problem.trials, problem.shown, budget, _statements_of(problem.starter))
     yield from Diagnosis(program, problem, search).findings()
 
 
@@ -84,7 +83,7 @@ class Diagnosis:
         self.program, self.problem, self.search = program, problem, search
         self.start = search.attempt(program)
         self.trace = self.start.trace
-        self.departure = departure(search.method, self.trace)
+        self.departure = search.departure_in(self.trace)
         steps = self.departure.suspects
         self.suspects = {it: step for it, step in steps.items() if it.line not in search.given}
         self.suspect_lines = list(dict.fromkeys(map(program.line_of, self.suspects)))

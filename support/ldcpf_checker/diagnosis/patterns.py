@@ -3,7 +3,7 @@
 import ast
 import re
 from collections.abc import Iterator, Mapping
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from ldcpf_checker.diagnosis.places import called_name, names_in
@@ -58,9 +58,8 @@ def _is_the_function(form: ast.AST, node: ast.AST) -> bool:
     return is_named and called_name(node) == called_name(form)
 
 
+@lru_cache(256)  # Many slips ask for the same node in turn.
 def _as_operand(node: Any) -> str:
     """Its text, with brackets if it needs them to stand next to an operator."""
-    if "text" not in vars(node):  # It is asked for by many slips.
-        is_loose = isinstance(node, ast.BinOp | ast.UnaryOp | ast.BoolOp | ast.Compare | ast.IfExp)
-        vars(node)["text"] = f"({ast.unparse(node)})" if is_loose else ast.unparse(node)
-    return vars(node)["text"]
+    is_loose = isinstance(node, ast.BinOp | ast.UnaryOp | ast.BoolOp | ast.Compare | ast.IfExp)
+    return f"({ast.unparse(node)})" if is_loose else ast.unparse(node)

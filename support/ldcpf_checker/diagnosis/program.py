@@ -58,7 +58,7 @@ class Program:
     written: Mapping[int, ast.stmt]  #: the statement of each line, as the cell or file has it
     lines: Mapping[int, str]  #: of the cell or file, by their numbers there
     outside: Mapping[str, Any]  #: all else that they read
-    longest_loop: int = 200_000  #: `range` is cut short there; all `while` loops get five times it
+    longest_loop: int = 200_000  #: `range` is cut short there; `while` gets up to five times it
 
     @cached_property
     def places(self) -> list[Place]:

@@ -9,7 +9,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 from itertools import chain, repeat
 from typing import Any
 
@@ -79,6 +79,7 @@ class Search:
     def __post_init__(self) -> None:
         self._method_on = cache(lambda trial: Method(self.right, self.trials[trial]))
         self.method = self._method_on(self.shown)
+        self.departure_in = cache(partial(departure, self.method))  #: of a trace
         self._lendable = self.method.lendable()
         self._untried: dict[Program, Iterator[Edit]] = {}
 
@@ -105,7 +106,7 @@ class Search:
             if edit.rarity > enough:
                 continue
             run = self._run(before.program.edited(edit.splices), self.shown)
-            if self._holds(run, self.shown, passes) and self.always(before, edit, passes):
+            if self.holds(run, self.shown, passes) and self.always(before, edit, passes):
                 yield (repair := self.after(before, self.trimmed(before, edit, passes)))
                 # No repair that is over a grade rarer can beat one that leaves nothing astray.
                 if not repair.strays and not repair.borrows:
@@ -116,7 +117,7 @@ class Search:
     def always(self, before: Attempt, edit: Edit, test: Test) -> bool:
         """Whether, with `edit`, the result passes `test` on every trial."""
         program = before.program.edited(edit.splices).unhurried()
-        return all(self._holds(self._run(program, n), n, test) for n in range(len(self.trials)))
+        return all(self.holds(self._run(program, n), n, test) for n in range(len(self.trials)))
 
     def trimmed(self, before: Attempt, edit: Edit, test: Test) -> Edit:
         """`edit`, without those of its places that it does not need to pass `test`."""
@@ -146,7 +147,7 @@ class Search:
         An edit counts as a grade more common in the first two suspects, where most slips are, and
         a grade rarer in a statement that is cleared, or if its slip fits ten times as many places.
         """
-        found = departure(self.method, before.trace)
+        found = self.departure_in(before.trace)
         grades = dict.fromkeys(found.doubted, 0) | dict.fromkeys(list(found.suspects)[:2], -1)
         # In a long function, time does not reach beyond the first few suspects.
         in_doubt = found.doubted - {*list(found.suspects)[3:]}
@@ -197,7 +198,8 @@ class Search:
         self.budget.runs -= 1
         return program.run(self.trials[trial], _lent=self._lender(trial))
 
-    def _holds(self, run: Run, trial: int, test: Test) -> bool:
+    def holds(self, run: Run, trial: int, test: Test) -> bool:
+        """Whether the result of `run` passes `test`, and its inputs are as they were."""
         if run.error or not test(run.result, trial):
             return False
         return not running.changed(self.trials[trial], run.inputs)

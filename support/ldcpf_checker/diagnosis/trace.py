@@ -103,7 +103,7 @@ class Trace:
     def zeros(self) -> set[str]:
         """The variables whose last value is nothing but zeros."""
         keys = {name: key_of(value) for name, value in self.variables.items()}
-        return {name for name, key in keys.items() if key and not any(key.entries)}
+        return {name for name, key in keys.items() if key and key.is_zero}
 
     def _begin(self, number: int, *old_value: Any) -> int:
         """Called before the place of this `number` is worked out. Returns `number`."""
